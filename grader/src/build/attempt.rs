@@ -113,6 +113,7 @@ impl<'a> Plan<'a> {
     ) -> std::io::Result<()> {
         std::fs::create_dir(home)?;
         notes.extend(edit::drop_toolchain_folders(lab)?);
+        edit::keep_debug_sections(lab)?;
         notes.extend(edit::overlay(lab, &self.spec.overlay)?);
         let mut flags = switches::set(lab, self.spec)?;
         if !flags.is_empty() {

@@ -2,6 +2,7 @@
 //!
 //! A folder of small wrappers comes first on the build's `PATH`. That works whatever the
 //! Makefile calls its variables, and lets us add compiler flags after its own.
+//! They also see to it that the kernel has debug information, which changes none of its code.
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
@@ -84,12 +85,13 @@ impl Cross {
                 let Some((prefix, program)) = self.provider(wanted, tool) else {
                     continue;
                 };
-                if UTILITIES.contains(&tool) {
+                let Some((kind, last)) = wrapping(tool) else {
                     symlink(program, folder.join(name))?;
                     continue;
-                }
-                let mut run = format!("exec {}", quote(program));
-                if prefix != wanted {
+                };
+                let mut run = "exec \"$program\"".to_owned();
+                let is_compiler = COMPILERS.contains(&tool);
+                if prefix != wanted && is_compiler {
                     let pie = if prefix == DISTRIBUTION {
                         "-fno-pie -no-pie"
                     } else {
@@ -97,7 +99,10 @@ impl Cross {
                     };
                     run = format!(": > {}\n{run} {pie}", quote(home.join(&name)));
                 }
-                script(&folder.join(name), &format!("{run} \"$@\" {flags}"))?;
+                let flags = if is_compiler { &flags } else { "" };
+                let head = format!("program={} kind={kind}", quote(program));
+                let body = format!("{head}\n{WRAPPER}{run} \"$@\" {last} {flags}");
+                script(&folder.join(name), &body)?;
             }
         }
         // Handouts call the host's `nm`, which need not be there or know RISC-V.
@@ -123,6 +128,21 @@ impl Cross {
         }
         notes.extend(used(QEMU).then(|| "skipped the build's own call of QEMU".into()));
         notes
+    }
+}
+
+const WRAPPER: &str = include_str!("wrapper.sh");
+
+/// What kind of program [`WRAPPER`] takes `tool` for, and the arguments that come last.
+fn wrapping(tool: &str) -> Option<(&'static str, &'static str)> {
+    match tool {
+        "gcc" | "g++" => Some(("compiler", "-g2")),
+        "cpp" => Some(("compiler", "")),
+        "ld" | "ld.bfd" => Some(("linker", "")),
+        "objcopy" => Some(("copier", "")),
+        // Told to remove one symbol, which no program has, strip leaves all else.
+        "strip" => Some(("stripper", "-N .none")),
+        _ => None,
     }
 }
 

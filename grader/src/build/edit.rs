@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use regex::bytes::Regex;
+use regex::bytes::{Captures, Regex};
 use walkdir::WalkDir;
 
 use crate::submission::shown;
@@ -49,6 +49,25 @@ pub fn drop_toolchain_folders(lab: &Path) -> io::Result<Option<String>> {
         }
     }
     Ok(note)
+}
+
+/// Keeps a linker script from discarding the debug information, which is not loaded anyway.
+pub fn keep_debug_sections(lab: &Path) -> io::Result<()> {
+    static DISCARD: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?-u)/DISCARD/[^}]*").expect("a valid pattern"));
+    static DEBUG: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?-u)\.debug").expect("a valid pattern"));
+    let is_script = |name: &str| name.ends_with(".ld") || name.contains(".lds");
+    for file in texts(lab, is_script) {
+        let (path, text) = file?;
+        let spared = DISCARD.replace_all(&text, |list: &Captures| {
+            DEBUG.replace_all(&list[0], b".no_debug").into_owned()
+        });
+        if spared != text {
+            fs::write(&path, spared)?;
+        }
+    }
+    Ok(())
 }
 
 /// Puts the suite's trusted files in place of whatever the submission has at their paths.

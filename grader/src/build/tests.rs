@@ -118,6 +118,32 @@ fn a_makefile_that_breaks_in_parallel_still_builds() {
 }
 
 #[test]
+fn the_kernel_has_debug_information_whatever_the_makefile_does() {
+    use object::{Object, ObjectSection};
+    let main = "struct task { long time_slice; } task; void _start(void) { task.time_slice++; }";
+    let script = "SECTIONS { . = 0x80200000; .text : { *(.text) } /DISCARD/ : { *(.debug*) } }";
+    for recipe in [
+        "LINK -Ttext=0x80200000 -g0 -s main.c -o vmlinux",
+        "LINK -Wl,-s,-Ttext=0x80200000,--strip-debug -g1 -Xlinker -S main.c -o vmlinux",
+        "LINK -Ttext=0x80200000 -g -gsplit-dwarf -gz main.c -o vmlinux",
+        "LINK -c main.c; $(P)ld -s -T k.ld main.o -o vmlinux",
+        "LINK -Ttext=0x80200000 main.c -o full; $(P)strip -s full -o vmlinux",
+        "LINK -Ttext=0x80200000 main.c -o vmlinux; $(P)strip vmlinux; $(P)objcopy -S vmlinux",
+    ] {
+        let makefile = format!("P = riscv64-linux-gnu-\nall:\n\t{recipe}\n");
+        let lab = tree(&[("Makefile", &makefile), ("main.c", main), ("k.ld", script)]);
+        let built = try_build(lab.path(), &spec("{}")).unwrap();
+        let kernel = built.kernel.expect(recipe);
+        let elf = fs::read(&kernel.elf).unwrap();
+        let elf = object::File::parse(&*elf).unwrap();
+        let section = |name| elf.section_by_name(name).expect(recipe).data().unwrap();
+        let names = String::from_utf8_lossy(section(".debug_str"));
+        assert!(names.contains("time_slice"), "{recipe}");
+        assert!(elf.symbol_by_name("task").is_some(), "{recipe}");
+    }
+}
+
+#[test]
 fn a_suite_can_bring_its_own_command() {
     let files = [("top/main.c", MAIN.1), ("top/b.sh", "LINK main.c -o $OUT")];
     let spec = spec("{command: ./b.sh, variables: {OUT: os.elf}, kernel: vmlinux}");
