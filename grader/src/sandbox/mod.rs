@@ -2,6 +2,7 @@
 
 mod args;
 mod bubblewrap;
+mod capacity;
 mod child;
 mod janitor;
 mod scratch;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use crate::error::{Blame, Result};
 pub use args::SandboxArgs;
 use bubblewrap::Bubblewrap;
+pub use capacity::default_jobs;
 pub use janitor::Group;
 use janitor::Janitor;
 pub use scratch::Scratch;
