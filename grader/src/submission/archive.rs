@@ -1,6 +1,6 @@
 //! Reads zip, tar and 7z archives. The content decides the format, not the name.
 
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use sevenz_rust2 as sevenz;
 use zip::result::ZipError;
 
 use super::sink::damaged;
-use super::{Sink, Trouble, external, names, shown};
+use super::{Charset, Quota, Sink, Trouble, external, shown};
 use crate::error::Blame;
 use crate::sandbox::Sandbox;
 
@@ -17,6 +17,11 @@ use crate::sandbox::Sandbox;
 const DECODER_KIB: u32 = 300 << 10;
 /// The most that may describe one entry of a tar, or be the target of a link.
 const HEADER_BYTES: u64 = 64 << 10;
+
+/// The flag by which an entry of a zip says that its name is UTF-8.
+const ZIP_UTF8: u16 = 1 << 11;
+/// So many bytes of a tar's names are enough to tell their encoding.
+const SAMPLE_BYTES: usize = 1 << 20;
 
 const ENCRYPTED: &str = "it needs a password";
 
@@ -82,18 +87,16 @@ pub fn unpack(path: &Path, mut sink: Sink, sandbox: &Sandbox) -> Result<Vec<Stri
     let Some(format) = format(path).or_host(&doing)? else {
         return Err(Trouble::Refused("it is no zip, tar, 7z or rar file".into()));
     };
-    let file = BufReader::new(File::open(path).or_host(&doing)?);
+    let open = || File::open(path).map(BufReader::new).or_host(&doing);
     let to = &mut sink;
     let understood = match format {
-        Format::Zip => zip(file, to),
-        Format::Tar => tar(file, to),
-        Format::Gzip => tar(flate2::bufread::MultiGzDecoder::new(file), to),
-        Format::Bzip2 => tar(bzip2::bufread::MultiBzDecoder::new(file), to),
-        Format::Xz => tar(
-            lzma_rust2::XzReader::new_mem_limit(file, true, DECODER_KIB),
-            to,
-        ),
-        Format::SevenZip => seven_zip(file, to),
+        Format::Zip => zip(open()?, to),
+        Format::Tar | Format::Gzip | Format::Bzip2 | Format::Xz => {
+            let (again, quota) = (open()?, *to.quota);
+            let charset = LazyCell::new(|| tar_charset(decompressed(format, again), quota));
+            tar(decompressed(format, open()?), || *charset, to)
+        }
+        Format::SevenZip => seven_zip(open()?, to),
         Format::Other => Ok(Understood::No),
     };
     if let Understood::No = understood? {
@@ -108,36 +111,55 @@ enum Understood {
     No,
 }
 
-fn entry_path(name: &[u8]) -> PathBuf {
-    names::decode(name).replace('\\', "/").into()
+fn decompressed(format: Format, file: BufReader<File>) -> Box<dyn Read> {
+    match format {
+        Format::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
+        Format::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(file)),
+        Format::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(file, true, DECODER_KIB)),
+        _ => Box::new(file),
+    }
 }
 
-fn link_target(data: impl Read) -> Result<PathBuf, Trouble> {
+fn entry_path(name: &[u8], charset: Charset) -> PathBuf {
+    charset.decode_name(name).replace('\\', "/").into()
+}
+
+fn link_target(data: impl Read, charset: Charset) -> Result<PathBuf, Trouble> {
     let mut target = Vec::new();
     let read = data.take(HEADER_BYTES).read_to_end(&mut target);
-    read.map(|_| entry_path(&target)).map_err(damaged)
+    read.map(|_| entry_path(&target, charset)).map_err(damaged)
 }
 
 fn zip(file: BufReader<File>, sink: &mut Sink) -> Result<Understood, Trouble> {
     let mut archive = zip::ZipArchive::new(file).map_err(damaged)?;
     let mut trial = *sink.quota;
+    let mut unmarked = Vec::new();
     for index in 0..archive.len() {
         let entry = archive.by_index_data(index).map_err(damaged)?;
         if entry.encrypted() {
             return Err(Trouble::Refused(ENCRYPTED.into()));
         }
         trial.take(entry.size())?;
+        if entry.flags().as_u16() & ZIP_UTF8 == 0 {
+            unmarked.push(entry.name_raw().to_vec());
+        }
     }
+    let unmarked = Charset::of_names(unmarked.iter().map(Vec::as_slice));
     for index in 0..archive.len() {
         let entry = match archive.by_index(index) {
             Err(ZipError::CompressionMethodNotSupported(_)) => return Ok(Understood::No),
             entry => entry.map_err(damaged)?,
         };
-        let name = entry_path(entry.name_raw());
+        let charset = match str::from_utf8(entry.name_raw()) {
+            Ok(_) if entry.flags().as_u16() & ZIP_UTF8 != 0 => Charset::Utf8,
+            Err(_) if unmarked == Charset::Utf8 => Charset::of_names([entry.name_raw()]),
+            _ => unmarked,
+        };
+        let name = entry_path(entry.name_raw(), charset);
         if name.to_string_lossy().ends_with('/') {
             sink.folder(&name)?;
         } else if entry.is_symlink() {
-            sink.link(&name, link_target(entry)?)?;
+            sink.link(&name, link_target(entry, charset)?)?;
         } else {
             sink.file(&name, entry.size(), entry)?;
         }
@@ -158,7 +180,38 @@ impl<R: Read> Read for Rationed<'_, R> {
     }
 }
 
-fn tar(stream: impl Read, sink: &mut Sink) -> Result<Understood, Trouble> {
+/// A tar has no table of its names, so this reads it to its end, or to its first fault.
+fn tar_charset(stream: impl Read, mut quota: Quota) -> Charset {
+    let allowance = Cell::new(HEADER_BYTES);
+    let mut archive = tar::Archive::new(Rationed(stream, &allowance));
+    let mut names = Vec::new();
+    for entry in archive
+        .entries()
+        .into_iter()
+        .flatten()
+        .map_while(Result::ok)
+    {
+        if !entry.path_bytes().is_ascii() {
+            names.extend(entry.path_bytes().iter().chain(b"/"));
+        }
+        if quota.take(entry.size()).is_err() || names.len() > SAMPLE_BYTES {
+            break;
+        }
+        allowance.set(entry.size() + HEADER_BYTES);
+    }
+    Charset::of_names([names.as_slice()])
+}
+
+/// `charset` is asked only if a name is not ASCII.
+fn tar(
+    stream: impl Read,
+    charset: impl Fn() -> Charset,
+    sink: &mut Sink,
+) -> Result<Understood, Trouble> {
+    let entry_path = |name: &[u8]| match name.is_ascii() {
+        true => entry_path(name, Charset::Utf8),
+        false => entry_path(name, charset()),
+    };
     let allowance = Cell::new(HEADER_BYTES);
     let mut archive = tar::Archive::new(Rationed(stream, &allowance));
     for entry in archive.entries().map_err(damaged)? {
@@ -213,13 +266,13 @@ fn seven_zip_entry(
     data: &mut dyn Read,
     sink: &mut Sink,
 ) -> Result<(), Trouble> {
-    let name = entry_path(entry.name.as_bytes());
+    let name = entry_path(entry.name.as_bytes(), Charset::Utf8);
     // An archive made on Unix has the file's mode in the upper half.
     let is_link = (entry.windows_attributes >> 16) & 0o170000 == 0o120000;
     if entry.is_directory {
         sink.folder(&name)
     } else if is_link {
-        sink.link(&name, link_target(data)?)
+        sink.link(&name, link_target(data, Charset::Utf8)?)
     } else {
         sink.file(&name, entry.size, data)
     }

@@ -99,7 +99,7 @@ pub fn is_elf(file: &Path) -> bool {
 }
 
 /// Devices, pipes and sockets are nobody's source, and are passed over.
-fn pour(entry: &DirEntry, root: &Path, sink: &mut Sink) -> Result<(), Trouble> {
+pub fn pour(entry: &DirEntry, root: &Path, sink: &mut Sink) -> Result<(), Trouble> {
     let (path, kind) = (entry.path(), entry.file_type());
     let name = path.strip_prefix(root).unwrap_or(path);
     let doing = || format!("cannot read {}", shown(path));

@@ -71,7 +71,8 @@ pub fn unpack(archive: &Path, sink: &mut Sink, sandbox: &Sandbox) -> Result<(), 
         }
         let said = finished.output.replace(&shown(&copied), "the archive");
         let said = said.lines().find(|line| !line.trim().is_empty());
-        if is_reliable(name) {
+        // A zip gets here only for its method, which the program may lack as well.
+        if is_reliable(name) && !magic.starts_with(b"PK") {
             complaint.get_or_insert(format!("{name} says: {}", said.unwrap_or("it failed")));
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::survey::MAX_DEPTH;
 use super::{Search, Survey, Trouble, digest, shown};
 use crate::error::Error;
 use crate::suite::{BuildSpec, NamePattern};
@@ -48,7 +49,7 @@ pub fn lab(
         None => by_hints(&all, survey, search.spec),
     };
     let Some((&lab, rivals)) = best.split_first() else {
-        return Err(not_found(search, &all));
+        return Err(not_found(search, survey, &all));
     };
     let same = |rival: &&Path| digest::same_sources(&root.join(lab), &root.join(rival));
     if !rivals.iter().all(same) {
@@ -134,13 +135,16 @@ fn narrow(folders: &mut Vec<&Path>, test: impl Fn(&Path) -> bool) {
     }
 }
 
-fn not_found(search: Search, labs: &[&Path]) -> Trouble {
+fn not_found(search: Search, survey: &Survey, labs: &[&Path]) -> Trouble {
     match search.lab {
         Some(lab) if !labs.is_empty() => Trouble::Grader(Error::Usage(format!(
             "--lab {}: the submission has no such lab; it has {}",
             shown(lab),
             list(labs)
         ))),
+        _ if survey.is_too_deep => Trouble::Refused(format!(
+            "no lab found: the folders go deeper than the limit of {MAX_DEPTH}"
+        )),
         _ => Trouble::Refused(format!(
             "no lab found: no folder of the submission has {}",
             search.spec.start_file()

@@ -5,6 +5,7 @@
 mod archive;
 mod copy;
 mod digest;
+mod encoding;
 mod external;
 mod locate;
 mod names;
@@ -21,6 +22,7 @@ use crate::suite::BuildSpec;
 pub use archive::{archive_stem, is_archive, unpack};
 pub use copy::is_elf;
 pub use digest::{digest, hex};
+pub use encoding::Charset;
 pub use external::rar_program;
 pub use names::{is_litter, normal, shown};
 pub use sink::{Quota, Sink};
@@ -78,7 +80,7 @@ impl Submission {
         } else {
             opener.unpack(&[(path.into(), PathBuf::new())])?
         };
-        let tree = opener.deepen(outer, 1)?;
+        let tree = opener.deepen(outer, usize::from(!path.is_dir()))?;
         Ok(Submission {
             lab: locate::lab(&tree.root, &tree.survey, search, notes)?,
             root: tree.root,
@@ -133,18 +135,26 @@ impl Opener<'_> {
     }
 
     /// Turns to the archives inside `outer`, if they hold a likelier lab than it does.
+    /// `depth` archives were opened to reach `outer`.
     fn deepen(&mut self, outer: Tree, depth: usize) -> Result<Tree, Trouble> {
         let search = self.search;
         let fit = |tree: &Tree| locate::fit(&tree.root, &tree.survey, search);
         let archives: Vec<_> = (outer.survey.archives.iter())
             .map(|place| (outer.root.join(place), place.clone()))
             .collect();
-        if fit(&outer) == locate::Fit::Full || archives.is_empty() || depth == MAX_NESTING {
+        if fit(&outer) == locate::Fit::Full || archives.is_empty() {
             return Ok(outer);
         }
-        let inner = self.unpack(&archives);
+        let inner = match depth {
+            MAX_NESTING => Err(Trouble::Refused(format!(
+                "no lab found: archives lie inside one another deeper than the limit of \
+                 {MAX_NESTING}"
+            ))),
+            _ => self.unpack(&archives),
+        };
         match inner.and_then(|inner| self.deepen(inner, depth + 1)) {
             Ok(inner) if fit(&inner) > fit(&outer) => Ok(inner),
+            Ok(inner) if fit(&outer) == locate::Fit::None && inner.survey.is_too_deep => Ok(inner),
             Ok(_) => Ok(outer),
             Err(Trouble::Refused(_)) if fit(&outer) > locate::Fit::None => Ok(outer),
             Err(trouble) => Err(trouble),

@@ -1,23 +1,16 @@
 //! File names as other people's computers write them.
 
-use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-/// UTF-8 where it is that, and else the GBK of Chinese Windows.
-pub fn decode(name: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(name) {
-        Ok(name) => name.into(),
-        Err(_) => encoding_rs::GB18030.decode_without_bom_handling(name).0,
-    }
-}
+use super::Charset;
 
 /// A name or path for a message.
 pub fn shown(name: impl AsRef<OsStr>) -> String {
     match name.as_ref().as_bytes() {
         b"" => ".".into(),
-        name => decode(name).into_owned(),
+        name => Charset::of_names([name]).decode_name(name),
     }
 }
 

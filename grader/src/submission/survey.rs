@@ -8,7 +8,8 @@ use super::{Quota, Trouble, archive_stem, is_litter, shown};
 use crate::error::Blame;
 use crate::suite::{BuildSpec, NamePattern};
 
-const MAX_DEPTH: usize = 16;
+/// How many folders deep a lab is looked for.
+pub const MAX_DEPTH: usize = 16;
 
 /// Every path is relative to the root.
 #[derive(Default)]
@@ -20,13 +21,17 @@ pub struct Survey {
     /// Files that the hint `without` names.
     pub unwanted: Vec<PathBuf>,
     pub archives: Vec<PathBuf>,
+    /// Whether there are folders below [`MAX_DEPTH`], which were not looked into.
+    pub is_too_deep: bool,
 }
 
 impl Survey {
     pub fn of(root: &Path, spec: &BuildSpec) -> Result<Survey, Trouble> {
         let mut survey = Survey::default();
         let mut quota = Quota::SUBMISSION;
-        let walk = WalkDir::new(root).max_depth(MAX_DEPTH).sort_by_file_name();
+        let walk = WalkDir::new(root)
+            .max_depth(MAX_DEPTH + 1)
+            .sort_by_file_name();
         let worthwhile = |entry: &walkdir::DirEntry| {
             entry.depth() == 0 || !(is_litter(entry.file_name()) || is_cache(entry))
         };
@@ -35,7 +40,9 @@ impl Survey {
             quota.take(0).map_err(too_large)?;
             let path = entry.path().strip_prefix(root).unwrap_or(entry.path());
             let name = shown(entry.file_name());
-            if entry.depth() == 0 || entry.file_type().is_dir() {
+            if entry.depth() > MAX_DEPTH && entry.file_type().is_dir() {
+                survey.is_too_deep = true;
+            } else if entry.depth() == 0 || entry.file_type().is_dir() {
                 if spec.can_start_in(entry.path()) {
                     survey.buildable.push(path.into());
                 }

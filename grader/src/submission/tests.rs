@@ -1,5 +1,7 @@
+use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
 
 use super::*;
@@ -169,6 +171,61 @@ fn names_from_windows_and_macos_are_understood() {
     let name = regex::bytes::Regex::new("NAME").unwrap();
     let gbk = name.replace_all(&zip, encoding_rs::GBK.encode("实验").0.as_ref());
     assert_eq!(open_bytes("a.zip", &gbk).unwrap().0.lab, Path::new("实验"));
+}
+
+#[test]
+fn the_encoding_is_chosen_once_for_an_archive() {
+    // By itself, the GBK of 小 is a Cyrillic letter in UTF-8.
+    let root = tempfile::tempdir().unwrap();
+    for name in ["小/Makefile", "报告/说明.txt"] {
+        let name = encoding_rs::GBK.encode(name).0;
+        let path = root.path().join(OsStr::from_bytes(&name));
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, "").unwrap();
+    }
+    shell(
+        root.path(),
+        "export LC_ALL=C; tar -czf .tgz *; bsdtar --format zip -cf .zip *",
+    );
+    for archive in [".tgz", ".zip"] {
+        let (submission, _) = open(&root.path().join(archive), None).unwrap();
+        assert_eq!(submission.lab, Path::new("小"), "{archive}");
+    }
+}
+
+#[test]
+fn a_zip_opens_whatever_its_method() {
+    let text = "all:\n\ttrue\n".repeat(40);
+    for method in ["lzma", "deflate64", "ppmd", "bzip2", "xz"] {
+        let zip = format!("../fixtures/class/methods/{method}.zip");
+        let (submission, _) = open(&Path::new(env!("CARGO_MANIFEST_DIR")).join(zip), None).unwrap();
+        let makefile = fs::read_to_string(submission.root.join("Makefile"));
+        assert_eq!(makefile.unwrap(), text, "{method}");
+    }
+}
+
+#[test]
+fn nesting_past_a_limit_is_refused_with_the_limit() {
+    let deep = |depth| ["a"; 20][..depth].join("/");
+    assert_eq!(chosen(&[(&deep(16), "proc.c")], None), deep(16));
+    let too_deep = "no lab found: the folders go deeper than the limit of 16";
+    assert_eq!(chosen(&[(&deep(17), "proc.c")], None), too_deep);
+    let zip = zip_of(&[(&format!("{}/Makefile", deep(20)), b"")]);
+    let outer = zip_of(&[("inner.zip", &zip)]);
+    assert_eq!(open_bytes("a.zip", &outer).err().unwrap(), too_deep);
+
+    let mut zip = zip_of(&[("Makefile", b"")]);
+    let folder = tempfile::tempdir().unwrap();
+    for archives in 1..=4 {
+        let file = folder.path().join("a.zip");
+        fs::write(&file, &zip).unwrap();
+        for path in [&file, folder.path()] {
+            let is_refused = |why: String| why.ends_with("one another deeper than the limit of 3");
+            let refusal = open(path, None).err().map(is_refused);
+            assert_eq!(refusal, (archives == 4).then_some(true), "{archives}");
+        }
+        zip = zip_of(&[("a.zip", &zip)]);
+    }
 }
 
 #[test]
