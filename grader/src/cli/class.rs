@@ -10,7 +10,7 @@ use crate::class::{self, GRADES, INDEX, Roster, Shard, Store, Tally};
 use crate::error::{Blame, Error, Exit, Result};
 use crate::grade::Grader;
 use crate::machine::{Firmware, Qemu};
-use crate::sandbox::SandboxArgs;
+use crate::sandbox::{SandboxArgs, default_jobs};
 use crate::submission::shown;
 use crate::suite::Suite;
 use crate::text::count;
@@ -35,7 +35,7 @@ pub struct Class {
     /// Grade only the K-th of N parts of the class, for `tickmark merge`
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// How many submissions are graded at once [default: one per CPU]
+    /// How many submissions are graded at once [default: one per CPU, as far as memory goes]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
@@ -68,10 +68,9 @@ impl Class {
             keep_hidden: false,
             leave_snapshots: false,
         };
-        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         let (shard, jobs) = (
             self.shard.unwrap_or(Shard::WHOLE),
-            self.jobs.unwrap_or_else(cores),
+            self.jobs.unwrap_or_else(|| default_jobs(&suite)),
         );
         let (class, progress) = (class::Class::new(grader, &store)?, progress_bar());
         let tally = class.grade(&roster, shard, jobs, &progress);
