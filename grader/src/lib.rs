@@ -19,6 +19,7 @@ mod grade;
 mod ids;
 mod machine;
 mod model;
+mod points;
 mod recording;
 mod report;
 mod rules;

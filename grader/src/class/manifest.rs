@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Shard;
 use crate::error::{Blame, Error, Result};
+use crate::points::Points;
 use crate::submission::shown;
 
 pub const FILE: &str = "class.json";
@@ -28,7 +29,7 @@ pub struct Terms {
     pub suite: String,
     pub fingerprint: String,
     pub cases: Vec<String>,
-    pub max_score: u32,
+    pub max_score: Points,
     pub lab: Option<String>,
 }
 

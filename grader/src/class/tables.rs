@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::manifest::{Listed, Manifest, Outcome, Terms};
 use super::store::Store;
 use crate::error::{Blame, Result};
+use crate::points::Points;
 use crate::report::class::{self, Row};
 use crate::score::{Graded, Verdict};
 use crate::text::{clip, plain};
@@ -115,7 +116,7 @@ fn line(
     why: &str,
     terms: &Terms,
 ) -> Vec<String> {
-    let number = |number: Option<u32>| number.map_or_else(String::new, |it| it.to_string());
+    let number = |number: Option<Points>| number.map_or_else(String::new, |it| it.to_string());
     let mut line = vec![cell(&listed.student), verdict.into()];
     line.push(number(graded.map(|graded| graded.score)));
     line.push(number(Some(
@@ -123,7 +124,8 @@ fn line(
     )));
     for name in &terms.cases {
         let case = graded.and_then(|graded| graded.cases.iter().find(|case| case.name == *name));
-        let judged = case.filter(|case| case.verdict != Verdict::Skipped || case.score > 0);
+        let judged =
+            case.filter(|case| case.verdict != Verdict::Skipped || case.score > Points::ZERO);
         line.push(number(judged.map(|case| case.score)));
     }
     let beside = listed

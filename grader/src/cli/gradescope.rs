@@ -52,7 +52,11 @@ impl Gradescope {
             zip.len().div_ceil(1 << 20),
             count(suite.cases.len(), "testcase"),
             suite.cases.iter().filter(|case| case.hidden).count(),
-            suite.cases.iter().map(|case| case.points).sum::<u32>(),
+            suite
+                .cases
+                .iter()
+                .map(|case| case.points)
+                .sum::<crate::points::Points>(),
         ));
         Ok(Exit::Passed)
     }

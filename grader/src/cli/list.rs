@@ -2,6 +2,7 @@
 
 use crate::console;
 use crate::error::{Exit, Result};
+use crate::points::Points;
 use crate::suite::{self, Suite};
 use crate::text::count;
 
@@ -30,7 +31,7 @@ impl List {
 }
 
 fn listing(suite: &Suite) -> String {
-    let points: u64 = suite.cases.iter().map(|case| u64::from(case.points)).sum();
+    let points: Points = suite.cases.iter().map(|case| case.points).sum();
     let widths = suite.cases.iter().map(|case| case.name.chars().count());
     let width = widths.max().unwrap_or(0);
     let mut lines = vec![format!(

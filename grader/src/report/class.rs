@@ -6,6 +6,7 @@ use askama::Template;
 
 use super::cause::Cause;
 use super::words;
+use crate::points::Points;
 use crate::score::{Finding, Graded, Verdict};
 use crate::text::{clip, count, plain};
 
@@ -17,8 +18,8 @@ pub struct Row {
     student: String,
     /// `None` if this machine could not grade the submission.
     verdict: Option<Verdict>,
-    score: u32,
-    max_score: u32,
+    score: Points,
+    max_score: Points,
     /// The rules that the submission broke, each with the hint that it got.
     broken: BTreeMap<String, String>,
     /// The first cause, or why there is no verdict.
@@ -57,8 +58,8 @@ impl Row {
         Row {
             student: words::line(student),
             verdict: None,
-            score: 0,
-            max_score: 0,
+            score: Points::ZERO,
+            max_score: Points::ZERO,
             broken: BTreeMap::new(),
             reason: words::line(why),
             page: None,
@@ -79,7 +80,7 @@ impl Row {
     }
 
     fn has_score(&self) -> bool {
-        self.is_settled() || self.max_score > 0
+        self.is_settled() || self.max_score > Points::ZERO
     }
 
     fn is_settled(&self) -> bool {
@@ -91,8 +92,8 @@ impl Row {
     }
 
     fn percent(&self) -> u64 {
-        (u64::from(self.score) * 100)
-            .checked_div(self.max_score.into())
+        (self.score.hundredths() * 100)
+            .checked_div(self.max_score.hundredths())
             .unwrap_or(0)
             .min(100)
     }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::json::pretty;
 use super::{Format, terminal};
+use crate::points::Points;
 use crate::score::{CaseResult, Graded, Verdict};
 use crate::text::{block, plain};
 
@@ -38,12 +39,12 @@ fn render(graded: &Graded, took: Duration) -> String {
 
 fn unfinished(why: &str) -> String {
     pretty(&results(
-        0,
+        Points::ZERO,
         &format!("This submission has not been graded: {why}"),
     ))
 }
 
-fn results(score: u32, output: &str) -> Value {
+fn results(score: Points, output: &str) -> Value {
     json!({
         "score": score,
         "output": block(output),

@@ -42,6 +42,7 @@ fn redact(case: &CaseResult) -> CaseResult {
         verdict: case.verdict,
         score: case.score,
         max_score: case.max_score,
+        mark: String::new(),
         hidden: true,
         findings: finding.into_iter().collect(),
         notes: Vec::new(),

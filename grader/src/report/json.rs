@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Format;
 use crate::error::{Blame, Error, Result};
+use crate::points::Points;
 use crate::score::Graded;
 
 pub const FORMAT: Format = Format::new("json", "Write the result as JSON", |graded, _| {
@@ -19,6 +20,8 @@ struct Document<'a> {
     version: u32,
     #[serde(flatten)]
     graded: &'a Graded,
+    /// How many of `max_score` were judged.
+    judged_score: Points,
 }
 
 #[derive(Deserialize)]
@@ -30,6 +33,7 @@ pub fn render(graded: &Graded) -> String {
     pretty(&Document {
         version: VERSION,
         graded,
+        judged_score: graded.judged(),
     })
 }
 
@@ -70,7 +74,7 @@ mod tests {
         let graded = parse(include_str!("samples/version-1.json")).unwrap();
         assert_eq!(
             (graded.verdict, graded.score, graded.max_score),
-            (Verdict::Fail, 40, 100)
+            (Verdict::Fail, 40.into(), 100.into())
         );
         let pick = &graded.cases[1].findings[0];
         assert_eq!((pick.rule.as_str(), pick.line), ("pick", Some(251)));

@@ -7,6 +7,7 @@ use super::hearing::Hearing;
 use super::verdict::{Heard, decide};
 use super::{CaseResult, Verdict};
 use crate::events;
+use crate::points::Points;
 use crate::recording::Recording;
 use crate::rules::{Rule, rule};
 use crate::suite::{Case, End};
@@ -33,7 +34,8 @@ impl Judged {
         let result = CaseResult {
             name: case.name.clone(),
             verdict,
-            score: 0,
+            score: Points::ZERO,
+            mark: String::new(),
             max_score: case.points,
             hidden: case.hidden,
             findings: Vec::new(),

@@ -1,6 +1,7 @@
 //! Shares out the points, and gives the submission its verdict.
 
 use super::{CaseResult, Finding, Graded, Judged, RunLog, Verdict};
+use crate::points::Points;
 use crate::rules::snapshot;
 use crate::suite::{Case, RuleName, Suite};
 
@@ -34,12 +35,8 @@ pub fn grade(
         suite: suite.name.clone(),
         submission: submission.into(),
         verdict: worst.unwrap_or(Verdict::Inconclusive),
-        score: cases
-            .iter()
-            .fold(0, |sum, case| case.score.saturating_add(sum)),
-        max_score: cases
-            .iter()
-            .fold(0, |sum, case| case.max_score.saturating_add(sum)),
+        score: cases.iter().map(|case| case.score).sum(),
+        max_score: cases.iter().map(|case| case.max_score).sum(),
         notes: nothing_judged.into_iter().collect(),
         cases,
         runs,
@@ -93,11 +90,15 @@ fn award(judged: &mut [Judged], works: bool) {
                 true
             }
             (Verdict::Fail, None) => {
-                paid.extend((result.max_score > 0).then(|| (rule, result.name.clone())));
+                paid.extend((result.max_score > Points::ZERO).then(|| (rule, result.name.clone())));
                 false
             }
         };
-        result.score = if keeps { result.max_score } else { 0 };
+        result.score = if keeps {
+            result.max_score
+        } else {
+            Points::ZERO
+        };
     }
 }
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Finding;
 use crate::error::Exit;
 use crate::ids::Pid;
+use crate::points::Points;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -35,20 +36,40 @@ pub struct Graded {
     /// The submission or log, as the user named it.
     pub submission: String,
     pub verdict: Verdict,
-    pub score: u32,
-    pub max_score: u32,
+    pub score: Points,
+    pub max_score: Points,
     /// What the user should know besides, such as each adjustment made to the build.
     pub notes: Vec<String>,
     pub cases: Vec<CaseResult>,
     pub runs: Vec<RunLog>,
 }
 
+impl Graded {
+    /// The points of the testcases that were skipped or inconclusive. They are not in the score.
+    pub fn unjudged(&self) -> Points {
+        let open =
+            |case: &&CaseResult| matches!(case.verdict, Verdict::Skipped | Verdict::Inconclusive);
+        self.cases
+            .iter()
+            .filter(open)
+            .map(|case| case.max_score)
+            .sum()
+    }
+
+    pub fn judged(&self) -> Points {
+        self.max_score - self.unjudged()
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CaseResult {
     pub name: String,
     pub verdict: Verdict,
-    pub score: u32,
-    pub max_score: u32,
+    pub score: Points,
+    pub max_score: Points,
+    /// Why it has this score, in one line. A result of the first release has none.
+    #[serde(default)]
+    pub mark: String,
     pub hidden: bool,
     /// The first is the first cause. An inconclusive testcase's says what evidence is missing.
     pub findings: Vec<Finding>,

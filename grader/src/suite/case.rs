@@ -7,12 +7,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Limits, LinePattern, Patterns, Policy, Run};
+use crate::points::Points;
 
 #[derive(Clone, Debug, Default)]
 pub struct Case {
     pub name: String,
     pub description: String,
-    pub points: u32,
+    pub points: Points,
     /// Nothing meant for the student may reveal what this testcase expects.
     pub hidden: bool,
     /// Testcases with equal runs share one boot.

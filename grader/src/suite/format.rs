@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::list::List;
 use super::rand::Rand;
 use super::{BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, Ties};
+use crate::points::Points;
 
 /// The JSON Schema of a suite's files.
 pub fn schema() -> serde_json::Value {
@@ -72,7 +73,7 @@ keys! {
         /// One line for `tickmark list`.
         description: String,
         /// What passing is worth. The default is 1.
-        points: u32,
+        points: Points,
         /// Keep what this testcase expects from the student.
         hidden: bool,
         /// The kernel command line.

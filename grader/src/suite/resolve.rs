@@ -39,7 +39,11 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
         seed: keys.rand.as_ref().and_then(Rand::seed),
         name: name(keys.name)?,
         description: keys.description.unwrap_or_default(),
-        points: within("points", keys.points.unwrap_or(1), 0..=MAX_POINTS)?,
+        points: within(
+            "points",
+            keys.points.unwrap_or(1.into()),
+            0.into()..=MAX_POINTS.into(),
+        )?,
         hidden: keys.hidden.unwrap_or(false),
         limits: limits(&keys.limits),
         stack_in_task_page: keys.stack_in_task_page.unwrap_or(false),

@@ -24,8 +24,11 @@ fn each_course_suite_is_worth_100_points_and_runs_eight_rounds() {
     {
         let cases = load(name).unwrap().cases;
         assert_eq!(
-            cases.iter().map(|case| case.points).sum::<u32>(),
-            100,
+            cases
+                .iter()
+                .map(|case| case.points)
+                .sum::<crate::points::Points>(),
+            100.into(),
             "{name}"
         );
         assert_eq!(cases[0].length, Some(Length::Rounds(8)), "{name}");

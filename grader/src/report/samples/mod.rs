@@ -244,8 +244,9 @@ fn case(name: &str, points: u32, finding: Option<Finding>) -> CaseResult {
         } else {
             Verdict::Pass
         },
-        score: if finding.is_some() { 0 } else { points },
-        max_score: points,
+        score: if finding.is_some() { 0 } else { points }.into(),
+        max_score: points.into(),
+        mark: String::new(),
         hidden: false,
         findings: finding.into_iter().collect(),
         notes: Vec::new(),

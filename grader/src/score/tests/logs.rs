@@ -242,7 +242,12 @@ fn saying_that_it_yields_excuses_no_thread_in_a_lab_without_yield() {
 #[test]
 fn one_bug_costs_its_points_once() {
     let suite = crate::suite::load("os-2024").unwrap();
-    let score = |script: &str| check_log(&suite, &record(&script.repeat(4)).serial).score;
+    let score = |script: &str| {
+        check_log(&suite, &record(&script.repeat(4)).serial)
+            .score
+            .hundredths()
+            / 100
+    };
     assert_eq!(score("1=3 2=2 >1:3 1 1 1 >2:2 2 2 "), 100);
     assert_eq!(score("1=3 2=2 >1:3 1 1 1 1 >2:2 2 2 2 "), 85);
     assert_eq!(score("1=2 2=3 >1:2 1 1 1 >2:3 2 2 2 2 "), 65);
