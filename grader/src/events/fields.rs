@@ -17,7 +17,11 @@ impl Fields {
         let [pid, priority, counter, local] = self.values;
         let event = Event::new(kind, line, pid?)?;
         Some(match kind {
-            Kind::Running => Event { local, ..event },
+            Kind::Running => Event {
+                counter,
+                local,
+                ..event
+            },
             Kind::User => event,
             _ => Event {
                 priority,

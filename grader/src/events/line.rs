@@ -7,7 +7,7 @@ const ESCAPE: u8 = 0x1b;
 /// What QEMU prints, in the middle of the kernel's line, when it is stopped.
 const QEMU_STOPPED: [&str; 2] = ["qemu-system-", "QEMU: Terminated"];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Line {
     /// Counts from 1. The pieces of a very long line share a number.
     pub number: usize,
@@ -17,6 +17,8 @@ pub struct Line {
     pub text: String,
     /// The kernel had not finished it.
     pub cut: bool,
+    /// It is the first line of a second or later boot in a saved log.
+    pub begins_boot: bool,
     /// Where text goes on after dropped bytes: the index in `text`, and in the raw line.
     gaps: Vec<(usize, usize)>,
 }
@@ -33,6 +35,7 @@ impl Line {
             raw: offset..offset + raw.len(),
             text,
             cut: cut || stopped.is_some(),
+            begins_boot: false,
             gaps,
         }
     }

@@ -5,8 +5,8 @@
 use std::rc::Rc;
 
 use super::fields::Fields;
-use super::words::{Key, Token, Word, tokens};
-use super::{Event, Kind, Line};
+use super::words::{Key, Token, Word};
+use super::{Event, Field, Kind, Line, terse};
 
 /// A verb, and the token at which its sentence starts. Several can be glued into one line.
 struct Sentence {
@@ -15,11 +15,10 @@ struct Sentence {
     verb: usize,
 }
 
-pub fn events(line: &Rc<Line>) -> Vec<Event> {
-    let tokens = tokens(&line.text);
-    let sentences = sentences(&tokens);
+pub fn events(line: &Rc<Line>, tokens: &[Token]) -> Vec<Event> {
+    let sentences = sentences(tokens);
     if sentences.is_empty() {
-        return without_verb(line, &tokens).into_iter().collect();
+        return without_verb(line, tokens).into_iter().collect();
     }
     let ends = sentences[1..]
         .iter()
@@ -29,9 +28,10 @@ pub fn events(line: &Rc<Line>) -> Vec<Event> {
         let own = &tokens[sentence.start..end];
         match sentence.kind {
             Kind::Switch => Fields::of_switch(&line.text, own).event(Kind::Switch, line),
-            Kind::Set => {
-                set(line, own).or_else(|| set_after_subject(line, &tokens[..end], sentence))
+            Kind::Set if sentence.start < sentence.verb => {
+                set_after_subject(line, own, &tokens[sentence.verb])
             }
+            Kind::Set => set(line, own),
             Kind::Running => running(line, &tokens[..end], sentence),
             kind => Fields::of(own).event(kind, line),
         }
@@ -56,7 +56,17 @@ fn sentences(tokens: &[Token]) -> Vec<Sentence> {
         {
             continue;
         }
-        let subject = pids.next_back().filter(|_| kind == Kind::Running);
+        let last = pids.next_back();
+        let lacks_thread = kind == Kind::Set && !has_object(&tokens[verb..]);
+        // "[PID = 1] SET COUNTER = 2, SET PRIORITY = 1" is one sentence.
+        if lacks_thread && last.is_none() && previous.is_some_and(|it| it.kind == Kind::Set) {
+            continue;
+        }
+        let subject = match last {
+            // In "counter of task 3 set to 5" the sentence starts before its thread.
+            Some(_) if lacks_thread && previous.is_none() => Some(0),
+            _ => last.filter(|_| lacks_thread || kind == Kind::Running),
+        };
         sentences.push(Sentence {
             kind,
             start: subject.unwrap_or(verb),
@@ -64,6 +74,14 @@ fn sentences(tokens: &[Token]) -> Vec<Sentence> {
         });
     }
     sentences
+}
+
+/// Whether a thread follows the verb that `tokens` start with, other than the next verb's subject.
+fn has_object(tokens: &[Token]) -> bool {
+    let next_verb = (1..tokens.len()).find(|&at| matches!(tokens[at].word, Word::Verb(_)));
+    let own = &tokens[..next_verb.unwrap_or(tokens.len())];
+    let leads_next = |at: usize| next_verb.is_some() && at > 1 && at + 2 == own.len();
+    (1..own.len()).any(|at| names_thread(&own[at..]) && !leads_next(at))
 }
 
 fn verb_at(tokens: &[Token], at: usize) -> Option<Kind> {
@@ -89,20 +107,18 @@ fn names_thread(tokens: &[Token]) -> bool {
 
 fn set(line: &Rc<Line>, tokens: &[Token]) -> Option<Event> {
     let event = Fields::of_set(tokens).event(Kind::Set, line)?;
-    (event.counter.is_some() || event.priority.is_some()).then_some(event)
+    // "SET [P=1]" is a refill that keeps its numbers to itself; "set task 1" could be anything.
+    let bare = line.text[tokens[0].span.clone()].ends_with("SET")
+        && terse::is_tag(&line.text, &tokens[1..]);
+    (bare || event.counter.is_some() || event.priority.is_some()).then_some(event)
 }
 
-/// "Task 3: counter set to 5". Set to 0, it is a thread that gives up its last tick.
-fn set_after_subject(line: &Rc<Line>, tokens: &[Token], sentence: &Sentence) -> Option<Event> {
-    let alone = (0..sentence.verb).all(|at| verb_at(tokens, at).is_none());
-    let has_counter = || {
-        tokens
-            .iter()
-            .any(|token| token.word == Word::Key(Key::Counter))
-    };
-    let event = (alone && has_counter()).then(|| set(line, tokens))??;
-    let stated_after = event.counter.as_ref()?.span.end > tokens[sentence.verb].span.end;
-    (stated_after && event.counter()? > 0).then_some(event)
+/// "Task 3: counter set to 5". Set to 0 with no priority, it is a thread that gives up its last tick.
+fn set_after_subject(line: &Rc<Line>, tokens: &[Token], verb: &Token) -> Option<Event> {
+    let event = Fields::of_set(tokens).event(Kind::Set, line)?;
+    let stated_after = |field: &Field| field.span.end > verb.span.end;
+    let counter = event.counter.as_ref().filter(|it| stated_after(it))?;
+    (counter.value > 0 || event.priority.as_ref().is_some_and(stated_after)).then_some(event)
 }
 
 fn running(line: &Rc<Line>, tokens: &[Token], sentence: &Sentence) -> Option<Event> {

@@ -1,12 +1,15 @@
 //! From a log's bytes to lines, and from lines to what they say about the schedule.
 
+mod boots;
 mod custom;
+mod dialect;
 mod event;
 mod fields;
 mod life;
 mod line;
 mod meaning;
 mod stream;
+mod terse;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -16,9 +19,12 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use crate::suite::Patterns;
+use boots::Boots;
+use dialect::Dialect;
 pub use event::{Event, Field, Kind, Life};
 pub use line::Line;
 pub use stream::MAX_LOG_BYTES;
+use terse::Terse;
 
 /// Calls `each` with every line of a saved log and the events on it, in constant memory.
 pub fn read_log(
@@ -27,18 +33,26 @@ pub fn read_log(
     each: impl FnMut(&Rc<Line>, &[Event]) -> ControlFlow<()>,
 ) -> io::Result<()> {
     let (head, rest) = stream::as_bytes(log)?;
-    let mut reader = Reader::new(patterns, &head, each);
-    stream::split(head.as_slice().chain(rest), |line| reader.read(line))
+    let dialect = Dialect::of(&head, patterns);
+    let mut boots = Boots::new(each);
+    stream::split(head.as_slice().chain(rest), |line| {
+        boots.push(read(line, patterns, &dialect))
+    })?;
+    boots.finish();
+    Ok(())
 }
 
-/// Like [`read_log`], for a kernel's own bytes.
+/// Like [`read_log`], for a kernel's own bytes. These are always of one boot.
 pub fn read_serial(
     serial: &[u8],
     patterns: &Patterns,
-    each: impl FnMut(&Rc<Line>, &[Event]) -> ControlFlow<()>,
+    mut each: impl FnMut(&Rc<Line>, &[Event]) -> ControlFlow<()>,
 ) {
-    let mut reader = Reader::new(patterns, serial, each);
-    stream::split_slice(serial, |line| reader.read(line));
+    let dialect = Dialect::of(serial, patterns);
+    stream::split_slice(serial, |line| {
+        let (line, events) = read(line, patterns, &dialect);
+        each(&line, &events)
+    });
 }
 
 /// A kernel's output as text: line 1 first, without colours and NULs.
@@ -51,59 +65,46 @@ pub fn decoded_lines(serial: &[u8]) -> Vec<String> {
     lines
 }
 
-struct Reader<'a, F> {
-    patterns: &'a Patterns,
-    /// Once a kernel's running lines carry the local variable, one without it is a debug line.
-    prints_local: bool,
-    each: F,
-}
-
-impl<'a, F: FnMut(&Rc<Line>, &[Event]) -> ControlFlow<()>> Reader<'a, F> {
-    /// Looks ahead in `head`, since a debug line may come before the first real one.
-    fn new(patterns: &'a Patterns, head: &[u8], each: F) -> Self {
-        let (mut prints_local, mut bare) = (false, 0);
-        stream::split_slice(&head[..head.len().min(stream::HEAD_BYTES)], |line| {
-            for event in understand(&Rc::new(line), patterns) {
-                prints_local |= event.local.is_some();
-                bare += u32::from(event.kind == Kind::Running);
-            }
-            match prints_local || bare > 200 {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            }
+fn read(line: Line, patterns: &Patterns, dialect: &Dialect) -> (Rc<Line>, Vec<Event>) {
+    let line = Rc::new(line);
+    let mut events = dialect.events(understand(&line, patterns));
+    if line.cut {
+        events.retain_mut(|event| {
+            (event.counter).take_if(|counter| counter.span.end == line.text.len());
+            event.survives_cut()
         });
-        Reader {
-            patterns,
-            prints_local,
-            each,
-        }
     }
-
-    fn read(&mut self, line: Line) -> ControlFlow<()> {
-        let line = Rc::new(line);
-        let mut events = understand(&line, self.patterns);
-        if self.prints_local && self.patterns.running.0.is_empty() {
-            events.retain(|event| event.kind != Kind::Running || event.local.is_some());
-        }
-        if line.cut {
-            events.retain_mut(Event::survives_cut);
-        }
-        (self.each)(&line, &events)
-    }
+    (line, events)
 }
 
-fn understand(line: &Rc<Line>, patterns: &Patterns) -> Vec<Event> {
+/// What a line says when it is read by itself.
+enum Reading {
+    Sure(Vec<Event>),
+    Terse(Terse),
+}
+
+fn understand(line: &Rc<Line>, patterns: &Patterns) -> Reading {
     let ignored = |pattern: &crate::suite::LinePattern| pattern.find(&line.text).is_some();
     if patterns.ignore.0.iter().any(ignored) {
-        return Vec::new();
+        return Reading::Sure(Vec::new());
     }
     let mut events = custom::events(line, patterns);
-    if events.is_empty() {
-        events = meaning::events(line);
-        if events.is_empty() {
-            events.extend(life::event(line));
-        }
-        events.retain(|event| !custom::replaces(patterns, event.kind));
+    if !events.is_empty() {
+        return Reading::Sure(events);
     }
-    events
+    let built_in = |event: &Event| !custom::replaces(patterns, event.kind);
+    let tokens = words::tokens(&line.text);
+    events = meaning::events(line, &tokens);
+    if events.is_empty() {
+        events.extend(life::event(line));
+    }
+    if events.is_empty() {
+        match terse::read(line, &tokens) {
+            Some(Terse::Arrow(event) | Terse::Number(event)) if !built_in(&event) => {}
+            Some(terse) => return Reading::Terse(terse),
+            None => {}
+        }
+    }
+    events.retain(built_in);
+    Reading::Sure(events)
 }

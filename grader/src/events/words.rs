@@ -71,8 +71,8 @@ fn english(word: &[u8]) -> Word {
             Word::Remark
         }
         b"umode" => Word::User,
-        b"is" | b"the" | b"a" | b"of" | b"with" | b"for" | b"time" | b"value" | b"variable"
-        | b"kernel" | b"now" | b"context" => Word::Filler,
+        b"is" | b"the" | b"a" | b"of" | b"with" | b"for" | b"time" | b"value" | b"val"
+        | b"variable" | b"kernel" | b"now" | b"context" => Word::Filler,
         _ => Word::Other,
     }
 }
@@ -108,7 +108,45 @@ pub fn tokens(text: &str) -> Vec<Token> {
         at = found.as_ref().map_or(at + 1, |token| token.span.end);
         tokens.extend(found);
     }
+    read_initials(text, &mut tokens);
     tokens
+}
+
+/// Reads the keys in `[P=1 C=4]`. `P` is the thread, unless that is named already: then it is
+/// the priority.
+fn read_initials(text: &str, tokens: &mut [Token]) {
+    let is_number = |token: &Token| matches!(token.word, Word::Number(_));
+    let spelled_out = tokens.windows(2).any(|pair| {
+        let gap = &text[pair[0].span.end..pair[1].span.start];
+        // "[proc.c:88]" and "[task:88]" are places in the source.
+        pair[0].word == Word::Key(Key::Pid) && is_number(&pair[1]) && gap != ":"
+            || text[pair[0].span.clone()].eq_ignore_ascii_case("pid")
+    });
+    let mut named = false;
+    for at in 1..tokens.len() {
+        let span = tokens[at - 1].span.clone();
+        named &= !matches!(tokens[at - 1].word, Word::Verb(_) | Word::To);
+        if span.len() > 1 || !is_number(&tokens[at]) {
+            continue;
+        }
+        let before = text[..span.start].trim_end();
+        let opens = before.ends_with('[');
+        let stated = match text[span.end..tokens[at].span.start].trim() {
+            "=" | "= -" | "=-" => true,
+            ":" => !before.ends_with('.'),
+            "" => opens,
+            _ => false,
+        };
+        let key = match &text[span] {
+            _ if !stated => continue,
+            "P" | "p" if spelled_out || named && !opens => Key::Priority,
+            "P" | "p" => Key::Pid,
+            "C" | "c" => Key::Counter,
+            _ => continue,
+        };
+        named |= key == Key::Pid;
+        tokens[at - 1].word = Word::Key(key);
+    }
 }
 
 fn letters(bytes: &[u8], start: usize) -> Token {
@@ -127,6 +165,7 @@ fn letters(bytes: &[u8], start: usize) -> Token {
         english(lower)
     };
     let word = match meaning(word) {
+        _ if ends_variable(bytes, start, end) => Word::Key(Key::Local),
         Word::Other if word == b"U" && bytes[..start].ends_with(b"[") => Word::User,
         // A self-test prints capitals with no line break, so the verb gets glued to them.
         Word::Other if word.ends_with(b"SET") && !word.ends_with(b"OFFSET") => {
@@ -148,6 +187,15 @@ fn letters(bytes: &[u8], start: usize) -> Token {
         word,
         span: start..end,
     }
+}
+
+/// Whether this word ends a name for the handout's `auto_inc_local_var`, such as `auto_inc_count`.
+fn ends_variable(bytes: &[u8], start: usize, end: usize) -> bool {
+    let before = &bytes[..start];
+    bytes.get(end) != Some(&b'_')
+        && (before.ends_with(b"auto_inc_")
+            || before.ends_with(b"auto_inc_local_")
+            || bytes[..end].ends_with(b"auto_inc"))
 }
 
 fn number(text: &str, start: usize) -> Token {
