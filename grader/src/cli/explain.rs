@@ -1,12 +1,15 @@
 //! `tickmark explain`: how each line of a log is understood.
 
+use std::io::BufRead;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use super::input::open_log;
 use crate::console;
 use crate::error::{Blame, Exit, Result};
-use crate::events::{self, Event, Kind, Life};
+use crate::events::{self, Event, Kind, Life, Line};
+use crate::recording::file;
 use crate::suite::{self, Patterns};
 use crate::text::count;
 
@@ -15,7 +18,7 @@ use crate::text::count;
   tickmark explain serial.log
   tickmark explain serial.log --suite ./my-suite --events")]
 pub struct Explain {
-    /// A saved serial log, or - for standard input
+    /// A saved serial log, a recording.jsonl that `grade` kept, or - for standard input
     log: PathBuf,
     /// Read the lines with this suite's patterns
     #[arg(long, short, value_name = "NAME|PATH")]
@@ -32,28 +35,73 @@ impl Explain {
         let patterns = suite
             .as_ref()
             .map_or(&built_in, |suite| &suite.cases[0].patterns);
-        let (mut lines, mut tally) = (0, Vec::<(Kind, u64)>::new());
-        let read = events::read_log(open_log(&self.log)?, patterns, |line, events| {
-            lines = line.number;
-            if events.is_empty() && !self.events && !line.text.is_empty() {
-                console::say(format_args!("{lines:>5}  {:<44}| {}", "-", line.text));
+        let reading = format!("cannot read {}", self.log.display());
+        let mut input = open_log(&self.log)?;
+        if !file::is_recording(input.fill_buf().or_usage(&reading)?) {
+            let mut listing = Listing::new(self.events);
+            events::read_log(input, patterns, |line, events| listing.show(line, events))
+                .or_usage(&reading)?;
+            listing.sum_up();
+            return Ok(Exit::Passed);
+        }
+        let runs = file::read(input).or_usage(&reading)?;
+        if runs.is_empty() {
+            console::say(format_args!("the recording holds no run"));
+        }
+        for (recording, number) in runs.iter().zip(1..) {
+            let gap = if number > 1 { "\n" } else { "" };
+            console::say(format_args!("{gap}run {number} of {}", runs.len()));
+            let mut listing = Listing::new(self.events);
+            events::read_serial(&recording.serial, patterns, |line, events| {
+                listing.show(line, events)
+            });
+            listing.sum_up();
+        }
+        Ok(Exit::Passed)
+    }
+}
+
+/// Prints the lines of one log beside their meanings, and counts them.
+struct Listing {
+    events_only: bool,
+    lines: usize,
+    tally: Vec<(Kind, u64)>,
+}
+
+impl Listing {
+    fn new(events_only: bool) -> Listing {
+        Listing {
+            events_only,
+            lines: 0,
+            tally: Vec::new(),
+        }
+    }
+
+    fn show(&mut self, line: &Rc<Line>, events: &[Event]) -> ControlFlow<()> {
+        self.lines = line.number;
+        let say = |meaning: &str| {
+            console::say(format_args!(
+                "{:>5}  {meaning:<44}| {}",
+                line.number, line.text
+            ));
+        };
+        if line.begins_boot {
+            say("another boot begins");
+        } else if events.is_empty() && !self.events_only && !line.text.is_empty() {
+            say("-");
+        }
+        for event in events {
+            say(&meaning(event));
+            match self.tally.iter_mut().find(|(kind, _)| *kind == event.kind) {
+                Some((_, seen)) => *seen += 1,
+                None => self.tally.push((event.kind, 1)),
             }
-            for event in events {
-                console::say(format_args!(
-                    "{lines:>5}  {:<44}| {}",
-                    meaning(event),
-                    line.text
-                ));
-                match tally.iter_mut().find(|(kind, _)| *kind == event.kind) {
-                    Some((_, seen)) => *seen += 1,
-                    None => tally.push((event.kind, 1)),
-                }
-            }
-            ControlFlow::Continue(())
-        });
-        read.or_usage(format!("cannot read {}", self.log.display()))?;
-        let kinds: Vec<String> = tally
-            .iter()
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn sum_up(&self) {
+        let kinds: Vec<String> = (self.tally.iter())
             .map(|(kind, seen)| format!("{seen} {}", name(*kind)))
             .collect();
         let found = if kinds.is_empty() {
@@ -61,8 +109,7 @@ impl Explain {
         } else {
             kinds.join(", ")
         };
-        console::say(format_args!("{}: {found}", count(lines, "line")));
-        Ok(Exit::Passed)
+        console::say(format_args!("{}: {found}", count(self.lines, "line")));
     }
 }
 

@@ -7,6 +7,7 @@ mod corpus;
 mod debug;
 mod docs;
 mod doctor;
+mod explain;
 mod faults;
 mod gradescope;
 mod hostile;
