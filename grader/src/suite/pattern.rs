@@ -25,6 +25,25 @@ impl LinePattern {
         }
     }
 
+    /// Whether this is a plain text that was probably meant as a regular expression, as `a.*b` is.
+    /// Brackets, a `+` or a `?` alone say nothing: kernels print those.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn looks_like_regex(&self) -> bool {
+        const SIGNS: [&str; 16] = [
+            ".*", ".+", r"\d", r"\s", r"\w", r"\S", r"\b", r"\[", r"\(", r"\.", "]+", "]*", "]{",
+            "0-9]", "a-z]", "(?",
+        ];
+        let LinePattern::Text(text) = self else {
+            return false;
+        };
+        let anchored = text.starts_with('^') || text.len() > 1 && text.ends_with('$');
+        let choice = text
+            .split_once('(')
+            .is_some_and(|(_, rest)| rest.contains('|'));
+        let signed = anchored || choice || SIGNS.iter().any(|sign| text.contains(sign));
+        signed && Regex::new(text).is_ok()
+    }
+
     fn parse(text: &str) -> Result<Self, String> {
         match between_slashes(text) {
             Some(regex) => compile(regex).map(LinePattern::Regex),
@@ -117,4 +136,33 @@ fn compile(regex: &str) -> Result<Regex, String> {
         let cause = cause.trim_start_matches("error: ");
         format!("bad regular expression /{regex}/: {cause}")
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_regular_expression_without_slashes_is_recognised() {
+        let looks = |text| LinePattern::parse(text).unwrap().looks_like_regex();
+        for text in [
+            "a.*b",
+            r"pid \d+",
+            "^done",
+            "done$",
+            "[0-9]+ ticks",
+            "(ok|done)",
+        ] {
+            assert!(looks(text), "{text}");
+        }
+        for text in [
+            "/a.*b/",
+            "[PID = 1] is running.",
+            "1 + 1 = 2?",
+            "...done (ok)",
+            "a | b",
+        ] {
+            assert!(!looks(text), "{text}");
+        }
+    }
 }
