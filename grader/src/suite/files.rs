@@ -42,9 +42,11 @@ impl Files {
         let mut files = if names.contains(&name_or_path) {
             Files::built_in(name_or_path)
         } else if path.is_dir() {
-            Files::read(&path.join(MAIN))?
+            let mut mains = [MAIN, "suite.yml"].map(|name| path.join(name)).into_iter();
+            let main = mains.find(|main| main.exists());
+            Files::read(&main.unwrap_or(path.join(MAIN)), true)?
         } else if path.exists() {
-            Files::read(path)?
+            Files::read(path, path.ends_with(MAIN))?
         } else {
             return Err(Error::Usage(format!(
                 "`{name_or_path}` is neither a path nor a built-in suite ({}){}",
@@ -81,15 +83,16 @@ impl Files {
         Files::new(name, contents)
     }
 
-    /// A file with another name than [`MAIN`] is a suite without the YAML files beside it.
-    fn read(main: &Path) -> Result<Files> {
+    /// Unless `main` stands for its `whole` folder, it is a suite without the YAML files beside it.
+    fn read(main: &Path, whole: bool) -> Result<Files> {
         let mut budget = MAX_MIB << 20;
         let mut contents = vec![(PathBuf::from(MAIN), read(main, &mut budget)?)];
-        let whole = main.ends_with(MAIN);
         let parent = main.parent().filter(|parent| *parent != Path::new(""));
         let folder = parent.unwrap_or(Path::new("."));
         let inside = |path: &Path| path.strip_prefix(folder).unwrap_or(path).to_owned();
-        let wanted = |path: &Path| belongs(path) && path != MAIN && (whole || !is_yaml(path));
+        let wanted = |path: &Path| {
+            belongs(path) && Some(path.as_os_str()) != main.file_name() && (whole || !is_yaml(path))
+        };
         let walk = WalkDir::new(folder).min_depth(1).into_iter();
         for entry in walk.filter_entry(|entry| wanted(&inside(entry.path()))) {
             let entry = entry.or_usage(format!("cannot read {}", folder.display()))?;

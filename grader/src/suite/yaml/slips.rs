@@ -56,7 +56,8 @@ pub fn find(
         complain(&mended.join("\n")).map_or(Some(usize::MAX), |next| next.blamed_line())
     };
     let tried = mends.into_iter().map(|mend| (reach(&mend), mend));
-    let (_, best) = (tried.filter(|(reach, _)| *reach > Some(stop)).rev()).max_by_key(|(reach, mend)| (mend.number, *reach))?;
+    let (_, best) = (tried.filter(|(reach, _)| *reach > Some(stop)).rev())
+        .max_by_key(|(reach, mend)| (mend.number, *reach))?;
     Some((best.number, best.message))
 }
 

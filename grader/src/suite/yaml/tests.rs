@@ -207,3 +207,19 @@ fn a_text_that_is_not_what_it_looks_like_gets_a_warning() {
         assert_eq!(warnings(lines), [""; 0], "{lines}");
     }
 }
+
+#[test]
+fn a_folders_main_file_may_end_in_yml() {
+    let folder = tempfile::tempdir().unwrap();
+    for (file, text) in [
+        (
+            "suite.yml",
+            "description: Lab 2\ncases: [{name: a, expect: x}]",
+        ),
+        ("more.yml", "cases: [{name: b, expect: y}]"),
+    ] {
+        std::fs::write(folder.path().join(file), text).unwrap();
+    }
+    let suite = crate::suite::load(folder.path().to_str().unwrap()).unwrap();
+    assert_eq!((&*suite.description, suite.cases.len()), ("Lab 2", 2));
+}
