@@ -2,17 +2,22 @@
 //!
 //! The types here hold what `templates/submission.html` shows. The template escapes it.
 
+mod bar;
 mod log;
 mod picture;
+mod prose;
+#[cfg(test)]
+mod tests;
 
 use askama::Template;
 
 use super::cause::Cause;
 use super::{Format, words};
 use crate::score::{CaseResult, Finding, Graded, Quote};
-use crate::text::{block, plain};
+use crate::text::plain;
 use log::Log;
 use picture::Picture;
+use prose::{Note, prose};
 
 pub const FORMAT: Format = Format::new(
     "html",
@@ -64,6 +69,7 @@ struct Card<'a> {
     finding: &'a Finding,
     link: Option<Link>,
     excerpt: Vec<Marked>,
+    notes: Vec<Note>,
     picture: Option<Picture>,
     cases: String,
 }
@@ -80,6 +86,7 @@ impl<'a> Card<'a> {
                 .iter()
                 .map(|quote| Marked::new(quote, log))
                 .collect(),
+            notes: finding.notes.iter().map(|note| Note::new(note)).collect(),
             picture: log.and_then(|log| Picture::close_up(&case.timeline, finding, log)),
             cases: names(cause.cases()),
         }
@@ -189,68 +196,4 @@ fn names<'a>(cases: impl Iterator<Item = &'a CaseResult>) -> String {
         .map(|case| plain(&case.name))
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-#[cfg(test)]
-mod tests {
-    use regex::Regex;
-
-    use super::*;
-    use crate::report::samples;
-
-    fn captures(pattern: &str, page: &str) -> Vec<String> {
-        Regex::new(pattern)
-            .unwrap()
-            .captures_iter(page)
-            .map(|found| found[1].to_owned())
-            .collect()
-    }
-
-    #[test]
-    fn every_link_leads_somewhere_on_the_page() {
-        for graded in [
-            samples::failing(),
-            samples::large(),
-            samples::unbuilt(),
-            samples::passing(),
-        ] {
-            let page = render(&graded);
-            let ids = captures(r#" id="([^"]*)""#, &page);
-            for link in captures(r#"(?:href|src)="([^"]*)""#, &page) {
-                assert!(
-                    link.strip_prefix('#')
-                        .is_some_and(|id| ids.iter().any(|known| known == id)),
-                    "{link}"
-                );
-            }
-        }
-    }
-
-    #[test]
-    fn the_wrong_decision_is_linked_to_its_line_even_past_the_kept_log() {
-        let page = render(&samples::failing());
-        assert_eq!(
-            captures(r#"class="flag[^>]*href="([^"]*)""#, &page)[0],
-            "#r1-251"
-        );
-        assert_eq!(
-            captures(r#"id="r1-251"[^>]*>([^<]*)"#, &page),
-            ["switch to [PID = 4 COUNTER = 3]"]
-        );
-    }
-
-    #[test]
-    fn a_large_run_has_a_lane_for_each_thread_and_stays_small() {
-        let page = render(&samples::large());
-        assert!((1..=31).all(|pid| page.contains(&format!(">PID {pid}<"))));
-        assert!(page.len() < 400_000, "{} bytes", page.len());
-    }
-
-    #[test]
-    fn foreign_text_is_no_markup() {
-        let page = render(&samples::saying(samples::HOSTILE));
-        samples::assert_inert(&page);
-        assert_eq!(page.matches("<script").count(), 1);
-        assert!(page.contains("&#60;script&#62;alert(1)"));
-    }
 }

@@ -21,8 +21,8 @@ const ROOMY: u64 = 80;
 #[template(path = "picture.html")]
 pub struct Picture {
     ticks: Range<u64>,
-    /// The numbers on the axis; those marked `true` are shown only when zoomed in.
-    marks: Vec<(u64, Span, bool)>,
+    /// The numbers on the axis, each with a class that says how much room it needs to be shown.
+    marks: Vec<(u64, Span, &'static str)>,
     rounds: Vec<(u32, Span)>,
     lanes: Vec<Lane>,
     flag: Option<Flag>,
@@ -47,7 +47,8 @@ struct Turn {
 /// Points at the slice of the first finding.
 struct Flag {
     at: Span,
-    line: usize,
+    /// "line 251", or "tick 107" where no line shows it.
+    place: String,
     anchor: Option<String>,
     ran: String,
     expected: Option<String>,
@@ -153,10 +154,13 @@ fn turns(slice: &Slice, pid: Pid, in_focus: bool, axis: &Axis, log: &Log) -> Vec
         },
         span: axis.span(start, ticks),
         ticks,
-        title: format!(
-            "{} from tick {start}, line {line}",
-            window::turn(pid, ticks)
-        ),
+        title: match line {
+            0 => format!("{} from tick {start}", window::turn(pid, ticks)),
+            _ => format!(
+                "{} from tick {start}, line {line}",
+                window::turn(pid, ticks)
+            ),
+        },
         anchor: log.anchor(line),
     });
     let due = slice
@@ -175,9 +179,18 @@ fn turns(slice: &Slice, pid: Pid, in_focus: bool, axis: &Axis, log: &Log) -> Vec
 impl Flag {
     fn new(slice: &Slice, finding: &Finding, axis: &Axis, log: &Log) -> Flag {
         let line = finding.line.unwrap_or(slice.line);
+        // A wrong decision is made where its slice starts.
+        let tick = (finding.tick.filter(|_| slice.expected.is_none()))
+            .map_or(slice.start, |tick| {
+                tick.0.clamp(slice.start, slice.start + slice.ticks)
+            });
         Flag {
-            at: axis.span(slice.start, 0),
-            line,
+            at: axis.span(tick, 0),
+            place: match (finding.line, finding.tick) {
+                (None, Some(tick)) => format!("tick {tick}"),
+                _ if line == 0 => format!("tick {tick}"),
+                _ => format!("line {line}"),
+            },
             anchor: log.anchor(line),
             ran: window::turn(slice.pid, slice.ticks),
             expected: slice
@@ -198,7 +211,7 @@ impl Axis {
         }
     }
 
-    fn marks(&self) -> Vec<(u64, Span, bool)> {
+    fn marks(&self) -> Vec<(u64, Span, &'static str)> {
         let ticks = self.0.end - self.0.start;
         let coarse = round_step(ticks / 12);
         let fine = if ticks > ROOMY {
@@ -207,7 +220,12 @@ impl Axis {
             coarse
         };
         let all = (self.0.start.next_multiple_of(fine)..self.0.end).step_by(fine as usize);
-        all.map(|tick| (tick, self.span(tick, 0), tick % coarse != 0))
+        let class = |tick: u64| match (tick % coarse, tick / coarse % 2) {
+            (0, 0) => "major",
+            (0, _) => "minor",
+            _ => "fine",
+        };
+        all.map(|tick| (tick, self.span(tick, 0), class(tick)))
             .collect()
     }
 }
