@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::{Context, Result};
 use xshell::{Cmd, Shell, cmd};
 
 pub const TARGET: &str = "riscv64imac-unknown-none-elf";
+/// The target that most Rust labs name.
+pub const LAB_TARGET: &str = "riscv64gc-unknown-none-elf";
 const LINKER_VARIABLE: &str = "CARGO_TARGET_RISCV64IMAC_UNKNOWN_NONE_ELF_LINKER";
 
 /// Debian's tools are named in full, because rustup's proxies come first on PATH.
@@ -20,23 +23,42 @@ pub enum Toolchain {
 }
 
 impl Toolchain {
-    pub fn find() -> Option<Toolchain> {
-        let libraries = ask("rustc", &["--print", "target-libdir", "--target", TARGET]);
+    pub fn installed(target: &str) -> Result<Toolchain> {
+        Toolchain::find(target).with_context(|| format!("there is no Rust for {target}"))
+    }
+
+    fn find(target: &str) -> Option<Toolchain> {
+        let libraries = ask("rustc", &["--print", "target-libdir", "--target", target]);
         if libraries.is_some_and(|folder| folder.is_dir()) {
             return Some(Toolchain::Default);
         }
-        let complete = library_source(DEBIAN_RUSTC)?
-            .join("library/Cargo.lock")
-            .is_file()
-            && [DEBIAN_CARGO, DEBIAN_CLIPPY]
-                .iter()
-                .all(|tool| Path::new(tool).is_file());
+        let lock = library_source(DEBIAN_RUSTC)?.join("library/Cargo.lock");
         let linker = which::which("ld.lld").ok()?;
-        complete.then_some(Toolchain::Debian { linker })
+        (lock.is_file() && Path::new(DEBIAN_CARGO).is_file())
+            .then_some(Toolchain::Debian { linker })
+    }
+
+    /// Whether this is Debian's toolchain, without the package that holds its Clippy.
+    pub fn lacks_clippy(&self) -> bool {
+        matches!(self, Toolchain::Debian { .. }) && !Path::new(DEBIAN_CLIPPY).is_file()
+    }
+
+    /// Downloads the crates that the standard library is built with, for the package in the
+    /// shell's folder. A submission's build has no network to do it.
+    pub fn fetch_library(&self, sh: &Shell) -> xshell::Result<()> {
+        match self {
+            Toolchain::Default => Ok(()),
+            Toolchain::Debian { .. } => self.command(sh, "fetch").run(),
+        }
     }
 
     /// `cargo SUBCOMMAND` for RISC-V, in the shell's folder.
     pub fn cargo<'a>(&self, sh: &'a Shell, subcommand: &str, target_dir: &Path) -> Cmd<'a> {
+        let cargo = self.command(sh, subcommand);
+        cargo.arg("--target-dir").arg(target_dir)
+    }
+
+    fn command<'a>(&self, sh: &'a Shell, subcommand: &str) -> Cmd<'a> {
         let cargo = match self {
             Toolchain::Default => cmd!(sh, "cargo {subcommand}"),
             Toolchain::Debian { linker } => {
@@ -56,10 +78,7 @@ impl Toolchain {
         let cargo = cargo
             .env_remove("RUSTFLAGS")
             .env_remove("CARGO_ENCODED_RUSTFLAGS");
-        cargo
-            .args(["--target", TARGET, "--target-dir"])
-            .arg(target_dir)
-            .quiet()
+        cargo.args(["--target", TARGET]).quiet()
     }
 
     /// Where this toolchain keeps the source of the standard library.

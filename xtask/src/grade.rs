@@ -1,17 +1,19 @@
 //! `tickmark grade`, with the reference kernel as the submission unless another is named.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitStatus, Stdio};
 
 use anyhow::Result;
 use xshell::cmd;
 
+use crate::cross::{LAB_TARGET, TARGET, Toolchain};
 use crate::kernel::Tree;
-use crate::setup::{Purpose, Setup};
+use crate::setup::{self, Setup, Work};
 use crate::workspace::{self, Exit};
 
 /// The suites that the reference kernel passes.
 const SUITES: [&str; 2] = ["sys2-2023", "reference"];
+const REFERENCE_WORK: [Work; 2] = [Work::BuildRust, Work::Boot];
 
 #[derive(clap::Args)]
 pub struct Grade {
@@ -24,20 +26,65 @@ impl Grade {
     pub fn run(mut self, mut setup: Setup) -> Result<()> {
         setup.no_install |= self.take_flag("--no-install");
         setup.yes |= self.take_flag("--yes");
-        let toolchain = setup.ensure(Purpose::Grade)?;
-        let grader = workspace::build_grader()?;
+        // An option's value and a submission look alike until the grader is there to ask.
+        let work = match self.args.first() {
+            None => REFERENCE_WORK.into(),
+            Some(first) if first.starts_with('-') => vec![Work::Boot],
+            Some(submission) => setup::evident_work(Path::new(submission)),
+        };
+        let approved = setup.approve(&work)?;
+        let (grader, kernel) = workspace::build_grader_beside(|| {
+            approved.carry_out()?;
+            self.args.is_empty().then(build_reference).transpose()
+        })?;
+        if let Some(kernel) = kernel {
+            return reference(&grader, &kernel, &[]);
+        }
         let sh = workspace::shell()?;
         let help = cmd!(sh, "{grader} grade --help").read()?;
-        if names_submission(&self.args, &help) {
-            return finish(grade(&grader, &self.args)?);
+        match submission(&self.args, &help) {
+            Some(path) => self.grade_submission(&grader, Path::new(path), setup),
+            None => {
+                setup.approve(&REFERENCE_WORK)?.carry_out()?;
+                reference(&grader, &build_reference()?, &self.args)
+            }
         }
-        reference(&grader, &Tree::reference().build(&toolchain)?, &self.args)
+    }
+
+    /// What an archive holds shows only once the grader opens it. So if the grader then lacks a
+    /// program, that is installed, and the grading starts again.
+    fn grade_submission(&self, grader: &Path, path: &Path, setup: Setup) -> Result<()> {
+        let mut work = setup::evident_work(path);
+        loop {
+            setup.approve(&work)?.carry_out()?;
+            if work.contains(&Work::BuildRustLab) {
+                let sh = workspace::shell()?;
+                sh.change_dir(Tree::reference().source);
+                // Without a network the crates may be there already, and the grader says if not.
+                let _ = Toolchain::installed(LAB_TARGET)?.fetch_library(&sh);
+            }
+            let mut command = grade(grader, &self.args);
+            let output = command.stderr(Stdio::piped()).spawn()?.wait_with_output()?;
+            let complaint = String::from_utf8_lossy(&output.stderr);
+            let code = exit_code(output.status);
+            match setup::advised_work(&complaint).find(|more| !work.contains(more)) {
+                Some(more) if code == Exit::MACHINE.0 => work.push(more),
+                _ => {
+                    eprint!("{complaint}");
+                    return finish(code);
+                }
+            }
+        }
     }
 
     /// Our own flags count wherever they stand among the grader's.
     fn take_flag(&mut self, flag: &str) -> bool {
         self.args.extract_if(.., |arg| arg == flag).count() > 0
     }
+}
+
+fn build_reference() -> Result<PathBuf> {
+    Tree::reference().build(&Toolchain::installed(TARGET)?)
 }
 
 /// The folder of a built-in suite, so that a changed snapshot is left beside the old one.
@@ -52,19 +99,25 @@ pub fn reference(grader: &Path, kernel: &Path, args: &[String]) -> Result<()> {
         .iter()
         .any(|arg| arg == "--suite" || arg.starts_with("--suite="))
     {
-        return finish(grade(grader, &args)?);
+        return finish(exit_code(grade(grader, &args).status()?));
     }
     let mut codes = Vec::new();
     for suite in SUITES {
         let suite = ["--suite".into(), suite_folder(suite).display().to_string()];
-        codes.push(grade(grader, &[&args, &suite[..]].concat())?);
+        let status = grade(grader, &[&args, &suite[..]].concat()).status()?;
+        codes.push(exit_code(status));
     }
     finish(worst(&codes))
 }
 
-fn grade(grader: &Path, args: &[String]) -> Result<u8> {
-    let status = Command::new(grader).arg("grade").args(args).status()?;
-    Ok(status.code().map_or(Exit::MACHINE.0, |code| code as u8))
+fn grade(grader: &Path, args: &[String]) -> Command {
+    let mut command = Command::new(grader);
+    command.arg("grade").args(args);
+    command
+}
+
+fn exit_code(status: ExitStatus) -> u8 {
+    status.code().map_or(Exit::MACHINE.0, |code| code as u8)
 }
 
 fn finish(code: u8) -> Result<()> {
@@ -86,9 +139,9 @@ fn worst(codes: &[u8]) -> u8 {
     codes.iter().copied().max_by_key(weight).unwrap_or(0)
 }
 
-/// Whether some argument is neither an option nor an option's value. The grader's `help` tells
+/// The first argument that is neither an option nor an option's value. The grader's `help` tells
 /// which options take one.
-fn names_submission(args: &[String], help: &str) -> bool {
+fn submission<'a>(args: &'a [String], help: &str) -> Option<&'a str> {
     let takes_value = |option: &str| {
         help.lines().any(|line| {
             let names = line.split_once(" <").map_or("", |(names, _)| names.trim());
@@ -98,13 +151,13 @@ fn names_submission(args: &[String], help: &str) -> bool {
     let mut args = args.iter();
     while let Some(arg) = args.next() {
         if !arg.starts_with('-') {
-            return true;
+            return Some(arg);
         }
         if takes_value(arg) {
             args.next();
         }
     }
-    false
+    None
 }
 
 #[cfg(test)]
@@ -114,16 +167,16 @@ mod tests {
     #[test]
     fn the_value_of_an_option_is_no_submission() {
         let help = "  -s, --suite <SUITE>  The suite\n      --quiet  Say less\n";
-        let check = |args: &str, expected: bool| {
+        let check = |args: &str, expected: Option<&str>| {
             let args: Vec<_> = args.split_whitespace().map(String::from).collect();
-            assert_eq!(names_submission(&args, help), expected, "{args:?}");
+            assert_eq!(submission(&args, help), expected, "{args:?}");
         };
-        check("", false);
-        check("--suite lab", false);
-        check("-s lab --quiet", false);
-        check("--quiet lab.zip", true);
-        check("--suite=lab lab.zip", true);
-        check("lab.zip --suite lab", true);
+        check("", None);
+        check("--suite lab", None);
+        check("-s lab --quiet", None);
+        check("--quiet lab.zip", Some("lab.zip"));
+        check("--suite=lab lab.zip", Some("lab.zip"));
+        check("lab.zip --suite lab", Some("lab.zip"));
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Everything that CI checks.
 
 use anyhow::Result;
-use xshell::cmd;
+use xshell::{Shell, cmd};
 
 use crate::cross::Toolchain;
 use crate::faults::Faults;
@@ -29,6 +29,7 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
         "cargo clippy --workspace --all-targets --all-features -- -D warnings"
     )
     .run()?;
+    lint_scripts(&sh)?;
     let tree = Tree::reference();
     let kernel = tree.build(&toolchain)?;
     for folder in ["kernel", firmware::PACKAGE] {
@@ -50,4 +51,27 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
     grade::reference(&grader, &kernel, &IN_REAL_TIME.map(String::from))?;
     crate::snapshots::ensure_none_pending(workspace::root())?;
     Faults::default().run(toolchain)
+}
+
+/// Debian 12 has no package of actionlint, so it runs only where somebody has installed it.
+fn lint_scripts(sh: &Shell) -> Result<()> {
+    let (mut scripts, mut workflows) = (Vec::new(), Vec::new());
+    for folder in [".ci", ".github", "examples", "grader", "xtask"] {
+        for file in workspace::source_files(&workspace::root().join(folder))? {
+            let text = sh.read_file(&file).unwrap_or_default();
+            let first_line = text.lines().next().unwrap_or_default();
+            if first_line.starts_with("#!") && first_line.ends_with("sh") {
+                scripts.push(file);
+            } else if file.extension().is_some_and(|end| end == "yml") && text.contains("runs-on:")
+            {
+                workflows.push(file);
+            }
+        }
+    }
+    cmd!(sh, "shellcheck {scripts...}").run()?;
+    match which::which("actionlint") {
+        Ok(actionlint) => cmd!(sh, "{actionlint} {workflows...}").run()?,
+        Err(_) => eprintln!("note: the workflows are not checked, as actionlint is not installed"),
+    }
+    Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
 
 pub fn root() -> &'static Path {
@@ -39,13 +39,28 @@ pub fn source_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Builds `tickmark` and returns its path.
+/// Builds an optimised `tickmark` and returns its path.
 pub fn build_grader() -> Result<PathBuf> {
+    build_grader_beside(|| Ok(())).map(|(grader, ())| grader)
+}
+
+/// The same, while `other` runs: installing packages or compiling `core` keeps only one core busy.
+///
+/// The release profile would compile every dependency a second time. This shares them with xtask
+/// and the tests, and changes only how the grader's own crate is compiled.
+pub fn build_grader_beside<T>(other: impl FnOnce() -> Result<T>) -> Result<(PathBuf, T)> {
+    let settings = ["opt-level=1", "incremental=false", "codegen-units=4"]
+        .map(|setting| format!("--config=profile.dev.package.tickmark.{setting}"));
     let sh = shell()?;
-    cmd!(sh, "cargo build --workspace --bin tickmark")
-        .quiet()
-        .run()?;
-    Ok(target_dir().join("debug/tickmark"))
+    let build = cmd!(sh, "cargo build --workspace --bin tickmark {settings...}");
+    let mut cargo = Command::from(build).spawn()?;
+    let other = other();
+    if other.is_err() {
+        cargo.kill()?;
+    }
+    let (status, other) = (cargo.wait()?, other?);
+    ensure!(status.success(), "the grader does not compile");
+    Ok((target_dir().join("debug/tickmark"), other))
 }
 
 /// Ends the task with this exit code. Whoever returns it has already said why.
@@ -71,6 +86,30 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
         None => {
             eprintln!("error: {error:#}");
             ExitCode::FAILURE
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_crates_of_xtask_are_not_compiled_again_for_the_grader() {
+        let sh = shell().unwrap();
+        let crates = |selection: &str| {
+            let options = ["--edges=normal,no-proc-macro", "--format={p} [{f}]"];
+            let tree = cmd!(sh, "cargo tree --prefix=none {options...} {selection}");
+            tree.read().unwrap().replace(" (*)", "")
+        };
+        let (alone, together) = (crates("--package=xtask"), crates("--workspace"));
+        for line in alone.lines() {
+            let name = &line[..line.find('[').unwrap()];
+            assert_eq!(
+                Some(line),
+                together.lines().find(|it| it.starts_with(name)),
+                "turn on the same features in xtask/Cargo.toml"
+            );
         }
     }
 }

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use xshell::{Shell, cmd};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Manager {
     Apt,
@@ -13,14 +11,33 @@ pub enum Manager {
 }
 
 /// One command of an installation.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Step {
-    pub words: Vec<&'static str>,
+    pub words: Vec<String>,
+}
+
+impl Step {
+    pub fn new(words: &[&str]) -> Step {
+        Step {
+            words: words.iter().map(|&word| word.into()).collect(),
+        }
+    }
+
+    /// A step that needs root's rights, for a user who has them already or not.
+    pub fn privileged(words: &[&str], root: bool) -> Step {
+        let sudo: &[&str] = if root { &[] } else { &["sudo"] };
+        Step::new(&[sudo, words].concat())
+    }
+
+    pub fn uses_sudo(&self) -> bool {
+        self.words[0] == "sudo"
+    }
 }
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.words.join(" "))
+        let words = self.words.iter().map(String::as_str);
+        f.write_str(&shlex::try_join(words).map_err(|_| fmt::Error)?)
     }
 }
 
@@ -42,39 +59,16 @@ impl Manager {
         }
     }
 
-    pub fn install(self, packages: &[&'static str], root: bool) -> Vec<Step> {
-        if packages.is_empty() {
-            return Vec::new();
-        }
-        let sudo: &[&str] = if root || self == Manager::Brew {
-            &[]
-        } else {
-            &["sudo"]
+    /// Unless apt is told that it `may_remove`, each of these stops at a conflict.
+    pub fn install(self, packages: &[&str], may_remove: bool, root: bool) -> Step {
+        let verb: &[&str] = match self {
+            Manager::Apt if may_remove => &["satisfy", "-y", "--no-install-recommends"],
+            Manager::Apt => &["satisfy", "-y", "--no-install-recommends", "--no-remove"],
+            Manager::Dnf => &["install", "-y"],
+            Manager::Pacman => &["-S", "--needed", "--noconfirm"],
+            Manager::Brew => &["install"],
         };
-        let step = |verb: &[&'static str], packages: &[&'static str]| Step {
-            words: [sudo, &[self.program()], verb, packages].concat(),
-        };
-        match self {
-            // A fresh machine has no package lists yet.
-            Manager::Apt => vec![
-                step(&["update"], &[]),
-                step(&["install", "-y", "--no-install-recommends"], packages),
-            ],
-            Manager::Dnf => vec![step(&["install", "-y"], packages)],
-            Manager::Pacman => vec![step(&["-S", "--needed", "--noconfirm"], packages)],
-            Manager::Brew => vec![step(&["install"], packages)],
-        }
+        let words = [&[self.program()], verb, packages].concat();
+        Step::privileged(&words, root || self == Manager::Brew)
     }
-}
-
-/// Whether apt has Debian's recent Rust, `rustc-web`. Debian 12 has, though its apt cannot say so
-/// before the first update.
-pub fn apt_offers_rust() -> bool {
-    let Ok(sh) = Shell::new() else { return false };
-    let release = sh.read_file("/etc/os-release").unwrap_or_default();
-    let listing = || cmd!(sh, "apt-cache show rustc-web").ignore_stderr().read();
-    release
-        .lines()
-        .any(|line| line == "VERSION_CODENAME=bookworm")
-        || listing().is_ok_and(|text| !text.is_empty())
 }

@@ -1,49 +1,88 @@
-//! The programs that the tasks need, and the packages that hold them.
+//! The programs that each kind of work needs, and the packages that hold them.
 
-use super::Purpose;
+use std::process::Command;
+
 use super::manager::Manager;
 
+/// A kind of work. A task names those that it does, and only their programs are installed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Work {
+    Boot,
+    BuildC,
+    /// Building this project's kernel or firmware.
+    BuildRust,
+    /// Building somebody else's, which may name another target.
+    BuildRustLab,
+    /// Opening the archives that the grader cannot open by itself.
+    Unpack,
+    Patch,
+    /// What only the lints and the tests do.
+    Check,
+}
+
+#[derive(Debug, PartialEq)]
 pub struct Need {
     pub name: &'static str,
-    /// The least demanding purpose that needs it.
-    pub purpose: Purpose,
+    /// The kinds of work that need it.
+    pub work: &'static [Work],
     /// Any one of these on PATH will do.
     programs: &'static [&'static str],
-    /// For apt, dnf, pacman and brew. Empty where that system has no such package.
+    /// For apt, dnf, pacman and brew, with `, ` between packages. Empty where that system has
+    /// none. Those for apt are written as in a `Depends` field, so they can offer a choice.
     packages: [&'static str; 4],
 }
 
 impl Need {
     pub fn is_met(&self) -> bool {
-        self.programs
-            .iter()
-            .any(|program| which::which(program).is_ok())
+        let is_on_path = |program: &&str| which::which(program).is_ok();
+        self.programs.iter().any(is_on_path) && (*self != QEMU || qemu_is_recent())
     }
 
     pub fn packages(&self, manager: Manager) -> impl Iterator<Item = &'static str> {
-        self.packages[manager as usize].split_whitespace()
+        let packages = self.packages[manager as usize].split(", ");
+        packages.filter(|package| !package.is_empty())
     }
 }
 
+fn qemu_is_recent() -> bool {
+    let output = Command::new(QEMU.programs[0]).arg("--version").output();
+    output.is_ok_and(|it| it.status.success() && !is_old(&String::from_utf8_lossy(&it.stdout)))
+}
+
+fn is_old(said: &str) -> bool {
+    let (_, version) = said.split_once("version ").unwrap_or_default();
+    let numbers = version.split('.').map_while(|number| number.parse().ok());
+    let numbers: Vec<u32> = numbers.collect();
+    !numbers.is_empty() && numbers < vec![7, 1]
+}
+
+pub const QEMU: Need = Need {
+    name: "QEMU 7.1 or later",
+    work: &[Work::Boot],
+    programs: &["qemu-system-riscv64"],
+    packages: [
+        // Debian 13 and Ubuntu 25.04 moved RISC-V out of the second package into the first.
+        "qemu-system-riscv | qemu-system-misc (>= 1:7.1)",
+        "qemu-system-riscv",
+        "qemu-system-riscv",
+        "qemu",
+    ],
+};
+
 pub const NEEDS: &[Need] = &[
+    QEMU,
     Need {
-        name: "QEMU",
-        purpose: Purpose::Grade,
-        programs: &["qemu-system-riscv64"],
-        // For apt a virtual package: which real one provides it depends on the release.
-        packages: [
-            "qemu-system-riscv64",
-            "qemu-system-riscv",
-            "qemu-system-riscv",
-            "qemu",
-        ],
+        name: "bubblewrap",
+        work: &[Work::Boot],
+        programs: &["bwrap"],
+        packages: ["bubblewrap", "bubblewrap", "bubblewrap", ""],
     },
     Need {
         name: "GCC for RISC-V Linux",
-        purpose: Purpose::Grade,
+        work: &[Work::BuildC],
         programs: &["riscv64-linux-gnu-gcc", "riscv64-unknown-linux-gnu-gcc"],
         packages: [
-            "gcc-riscv64-linux-gnu libc6-dev-riscv64-cross",
+            "gcc-riscv64-linux-gnu, libc6-dev-riscv64-cross",
             "gcc-riscv64-linux-gnu",
             "riscv64-linux-gnu-gcc",
             "",
@@ -51,7 +90,7 @@ pub const NEEDS: &[Need] = &[
     },
     Need {
         name: "GCC for bare RISC-V",
-        purpose: Purpose::Grade,
+        work: &[Work::BuildC],
         programs: &["riscv64-unknown-elf-gcc", "riscv64-elf-gcc"],
         packages: [
             "gcc-riscv64-unknown-elf",
@@ -62,31 +101,25 @@ pub const NEEDS: &[Need] = &[
     },
     Need {
         name: "make",
-        purpose: Purpose::Grade,
+        work: &[Work::BuildC, Work::BuildRustLab],
         programs: &["make"],
         packages: ["make"; 4],
     },
     Need {
-        name: "bubblewrap",
-        purpose: Purpose::Grade,
-        programs: &["bwrap"],
-        packages: ["bubblewrap", "bubblewrap", "bubblewrap", ""],
-    },
-    Need {
-        name: "patch",
-        purpose: Purpose::Faults,
-        programs: &["patch"],
-        packages: ["patch", "patch", "patch", "gpatch"],
-    },
-    Need {
         name: "bsdtar",
-        purpose: Purpose::Test,
+        work: &[Work::Unpack],
         programs: &["bsdtar"],
         packages: ["libarchive-tools", "bsdtar", "libarchive", "libarchive"],
     },
     Need {
+        name: "patch",
+        work: &[Work::Patch],
+        programs: &["patch"],
+        packages: ["patch", "patch", "patch", "gpatch"],
+    },
+    Need {
         name: "gdb for RISC-V",
-        purpose: Purpose::Test,
+        work: &[Work::Check],
         programs: &["gdb-multiarch", "riscv64-elf-gdb", "riscv64-linux-gnu-gdb"],
         packages: [
             "gdb-multiarch",
@@ -97,8 +130,31 @@ pub const NEEDS: &[Need] = &[
     },
     Need {
         name: "Chromium",
-        purpose: Purpose::Test,
+        work: &[Work::Check],
         programs: &["chromium", "chromium-browser", "google-chrome"],
-        packages: ["chromium", "chromium", "chromium", ""],
+        packages: ["chromium | chromium-browser", "chromium", "chromium", ""],
+    },
+    Need {
+        name: "ShellCheck",
+        work: &[Work::Check],
+        programs: &["shellcheck"],
+        packages: ["shellcheck", "ShellCheck", "shellcheck", "shellcheck"],
     },
 ];
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_qemu_before_7_1_does_not_count() {
+        for (version, old) in [
+            ("6.2.0 (Debian 1:6.2+dfsg-2ubuntu6)", true),
+            ("7.0.94", true),
+            ("7.1.0", false),
+            ("10.0.2", false),
+            ("unknown", false),
+        ] {
+            let said = format!("QEMU emulator version {version}\n");
+            assert_eq!(super::is_old(&said), old, "{version}");
+        }
+    }
+}

@@ -1,135 +1,161 @@
-//! What is missing, and the commands that would install it.
+//! Chooses the commands that install what is missing and leave the rest of the machine alone.
 
-use xshell::{Shell, cmd};
+use std::fmt;
 
-use super::Purpose;
-use super::manager::{self, Manager, Step};
-use super::needs::{NEEDS, Need};
-use crate::cross::{TARGET, Toolchain};
+use super::apt::Apt;
+use super::manager::{Manager, Step};
+use super::missing::Missing;
+use super::needs::QEMU;
+use crate::workspace;
 
 /// Debian's Rust brings no linker of its own.
-const DEBIAN_RUST: [&str; 5] = [
-    "rustc-web",
-    "cargo-web",
-    "rust-web-src",
-    "rust-web-clippy",
-    "lld",
-];
+const DEBIAN_RUST: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "lld"];
+const DEBIAN_CLIPPY: &str = "rust-web-clippy";
 
-/// Where a Rust toolchain for RISC-V is to come from.
-#[derive(Clone, Copy, PartialEq)]
-enum RustSource {
-    Debian,
-    Rustup,
+/// The packages that hold the emulator, whichever of them a release has.
+const EMULATORS: [&str; 2] = ["qemu-system-riscv", "qemu-system-misc"];
+/// The emulator depends on this package but runs without it. It is the one that must be of the
+/// same version as the machine's other QEMU packages.
+const QEMU_EXTRAS: &str = "qemu-system-common";
+const UNPACK_QEMU: &str = "xtask/src/setup/unpack-qemu.sh";
+
+/// What a plan depends on, apart from what is missing.
+pub struct Host {
+    pub manager: Option<Manager>,
+    pub apt: Apt,
+    pub root: bool,
+    pub has_rustup: bool,
+    /// Debian 12 has a recent Rust, though its apt cannot say so before the first update.
+    pub is_debian_12: bool,
 }
 
-pub struct Missing {
-    programs: Vec<&'static Need>,
-    rust: Option<RustSource>,
-    components: Vec<&'static str>,
+#[derive(Debug, Default, PartialEq)]
+pub struct Plan {
+    pub steps: Vec<Step>,
+    /// The installed packages that the steps remove, there being no other way.
+    pub removed: Vec<String>,
+    /// The installed packages for whose sake QEMU is unpacked and not installed.
+    pub spared: Vec<String>,
 }
 
-impl Missing {
-    /// What `manager` has no package for does not count: the tasks go as far as they can without.
-    pub fn survey(purpose: Purpose, manager: Option<Manager>) -> Missing {
-        let programs = NEEDS
-            .iter()
-            .filter(|need| need.purpose <= purpose && !need.is_met())
-            .filter(|need| manager.is_none_or(|manager| need.packages(manager).next().is_some()));
-        let components = [("rustfmt", "fmt"), ("clippy", "clippy")]
-            .into_iter()
-            .filter(|(_, subcommand)| purpose == Purpose::Test && !cargo_has(subcommand));
-        Missing {
-            programs: programs.collect(),
-            rust: Toolchain::find().is_none().then(|| rust_source(manager)),
-            components: components.map(|(component, _)| component).collect(),
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for step in &self.steps {
+            writeln!(f, "    {step}")?;
         }
-    }
-
-    pub fn names(&self) -> Vec<&'static str> {
-        let programs = self.programs.iter().map(|need| need.name);
-        let rust = self.rust.map(|_| "Rust for RISC-V");
-        programs
-            .chain(rust)
-            .chain(self.components.clone())
-            .collect()
-    }
-
-    pub fn needs_packages(&self) -> bool {
-        !self.programs.is_empty()
-    }
-
-    pub fn steps(&self, manager: Option<Manager>, root: bool) -> Vec<Step> {
-        let mut steps = manager.map_or(Vec::new(), |it| it.install(&self.packages(it), root));
-        if self.rust == Some(RustSource::Rustup) {
-            let words = vec!["rustup", "target", "add", TARGET];
-            steps.push(Step { words });
+        if !self.spared.is_empty() {
+            writeln!(
+                f,
+                "QEMU's package would remove {}, so only its emulator is put into /usr/local.",
+                self.spared.join(", ")
+            )?;
         }
-        if !self.components.is_empty() {
-            let words = [&["rustup", "component", "add"], &self.components[..]].concat();
-            steps.push(Step { words });
+        if !self.removed.is_empty() {
+            let removed = self.removed.join(", ");
+            writeln!(f, "warning: this REMOVES these packages: {removed}.")?;
         }
-        steps
-    }
-
-    fn packages(&self, manager: Manager) -> Vec<&'static str> {
-        let programs = self.programs.iter().flat_map(|need| need.packages(manager));
-        let mut packages: Vec<_> = programs.collect();
-        if self.rust == Some(RustSource::Debian) {
-            packages.extend(DEBIAN_RUST);
-        }
-        packages
+        Ok(())
     }
 }
 
-fn rust_source(manager: Option<Manager>) -> RustSource {
-    if manager == Some(Manager::Apt) && manager::apt_offers_rust() {
-        RustSource::Debian
-    } else {
-        RustSource::Rustup
+/// A way to get QEMU's emulator without its package.
+struct Unpacking {
+    package: String,
+    /// What the emulator needs that is not installed yet.
+    libraries: Vec<String>,
+    spared: Vec<String>,
+}
+
+impl Host {
+    pub fn plan(&self, missing: &Missing) -> Plan {
+        let mut plan = Plan::default();
+        let rust_from_debian = !missing.rust_targets.is_empty() && self.takes_debian_rust();
+        if let Some(manager) = self.manager {
+            let unpacking = (self.uses_apt() && missing.programs.contains(&&QEMU))
+                .then(|| self.unpacking())
+                .flatten();
+            let programs = missing.programs.iter();
+            let programs = programs.filter(|&&need| *need != QEMU || unpacking.is_none());
+            let mut packages: Vec<&str> = programs.flat_map(|it| it.packages(manager)).collect();
+            let libraries = unpacking.iter().flat_map(|it| &it.libraries);
+            packages.extend(libraries.map(String::as_str));
+            if rust_from_debian {
+                packages.extend(DEBIAN_RUST);
+            }
+            if missing.debian_clippy && (rust_from_debian || missing.rust_targets.is_empty()) {
+                packages.push(DEBIAN_CLIPPY);
+            }
+            self.add_packages(&mut plan, manager, &packages);
+            if let Some(unpacking) = unpacking {
+                let script = workspace::root().join(UNPACK_QEMU);
+                let words = ["sh", &script.to_string_lossy(), &unpacking.package];
+                plan.steps.push(Step::privileged(&words, self.root));
+                plan.spared = unpacking.spared;
+            }
+        }
+        if !rust_from_debian {
+            plan.steps.extend(rustup("target", &missing.rust_targets));
+        }
+        plan.steps.extend(rustup("component", &missing.components));
+        plan
+    }
+
+    /// What makes apt's lists current, if `plan` needs them. A fresh machine has none yet.
+    pub fn refresh(&self, plan: &Plan) -> Option<Step> {
+        let needs_lists = plan.steps.iter().any(|step| step.words[0] != "rustup");
+        (self.uses_apt() && needs_lists)
+            .then(|| Step::privileged(&["apt-get", "update"], self.root))
+    }
+
+    /// Whether apt has lists of packages, and yet no QEMU that is recent enough.
+    pub fn offers_only_old_qemu(&self) -> bool {
+        let recent: Vec<_> = QEMU.packages(Manager::Apt).collect();
+        self.uses_apt()
+            && self.apt.simulate(&recent).is_none()
+            && self.apt.simulate(&[&EMULATORS.join(" | ")]).is_some()
+    }
+
+    fn uses_apt(&self) -> bool {
+        self.manager == Some(Manager::Apt)
+    }
+
+    fn add_packages(&self, plan: &mut Plan, manager: Manager, packages: &[&str]) {
+        if packages.is_empty() {
+            return;
+        }
+        if self.uses_apt() {
+            plan.removed = self.apt.simulate(packages).unwrap_or_default().removed;
+        }
+        let may_remove = !plan.removed.is_empty();
+        (plan.steps).push(manager.install(packages, may_remove, self.root));
+    }
+
+    /// Debian's recent Rust replaces its ordinary one, so rustup comes first where that is there.
+    fn takes_debian_rust(&self) -> bool {
+        self.uses_apt()
+            && (self.apt.simulate(&DEBIAN_RUST)).map_or(self.is_debian_12, |changes| {
+                changes.removed.is_empty() || !self.has_rustup
+            })
+    }
+
+    /// `None` if QEMU's package removes nothing, or if its libraries would too.
+    fn unpacking(&self) -> Option<Unpacking> {
+        let wanted: Vec<_> = QEMU.packages(Manager::Apt).collect();
+        let whole = (self.apt.simulate(&wanted)).filter(|it| !it.removed.is_empty())?;
+        let package =
+            (EMULATORS.iter()).find(|&name| whole.installed.iter().any(|it| it == name))?;
+        let dependencies = self.apt.dependencies(package)?;
+        let dependencies = dependencies.iter().map(String::as_str);
+        let needed = Vec::from_iter(dependencies.filter(|it| !it.starts_with(QEMU_EXTRAS)));
+        let libraries = self.apt.simulate(&needed)?;
+        libraries.removed.is_empty().then(|| Unpacking {
+            package: package.to_string(),
+            libraries: libraries.installed,
+            spared: whole.removed,
+        })
     }
 }
 
-fn cargo_has(subcommand: &str) -> bool {
-    Shell::new().is_ok_and(|sh| cmd!(sh, "cargo {subcommand} --version").output().is_ok())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn commands(rust: RustSource, manager: Manager, root: bool) -> Vec<String> {
-        let missing = Missing {
-            programs: vec![&NEEDS[0]],
-            rust: Some(rust),
-            components: Vec::new(),
-        };
-        let steps = missing.steps(Some(manager), root);
-        steps.iter().map(Step::to_string).collect()
-    }
-
-    #[test]
-    fn apt_updates_first_and_brings_rust_with_it() {
-        assert_eq!(
-            commands(RustSource::Debian, Manager::Apt, false),
-            [
-                "sudo apt-get update",
-                "sudo apt-get install -y --no-install-recommends qemu-system-riscv64 \
-                 rustc-web cargo-web rust-web-src rust-web-clippy lld"
-            ]
-        );
-    }
-
-    #[test]
-    fn neither_root_nor_brew_nor_rustup_uses_sudo() {
-        let rustup = "rustup target add riscv64imac-unknown-none-elf";
-        assert_eq!(
-            commands(RustSource::Rustup, Manager::Dnf, true),
-            ["dnf install -y qemu-system-riscv", rustup]
-        );
-        assert_eq!(
-            commands(RustSource::Rustup, Manager::Brew, false),
-            ["brew install qemu", rustup]
-        );
-    }
+fn rustup(kind: &str, parts: &[&str]) -> Option<Step> {
+    (!parts.is_empty()).then(|| Step::new(&[&["rustup", kind, "add"], parts].concat()))
 }
