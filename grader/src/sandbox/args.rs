@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
+use super::identity::{self, Identity};
 use super::{Bubblewrap, Janitor, Job, Sandbox, Tool, User, Walls};
 use crate::error::{Blame, Error, Result};
 
@@ -37,14 +38,16 @@ impl SandboxArgs {
                 .or_usage(format_args!("cannot expose {}", folder.display()))
         });
         let exposed = exposed.collect::<Result<_>>()?;
-        let janitor = Janitor::start(self.run_as.is_some());
+        let janitor = Janitor::start();
         let mut sandbox = Sandbox {
             walls: Walls::None,
             exposed,
             janitor: Arc::new(janitor.or_host("cannot make a temporary folder")?),
         };
         if let Some(name) = &self.run_as {
-            sandbox.walls = Walls::OtherUser(other_user(name)?);
+            let user = other_user(name)?;
+            sandbox.walls = Walls::OtherUser(user);
+            admit(&sandbox, Some(user))?;
             try_out(&sandbox).or_host(format_args!("cannot run programs as `{name}`"))?;
         } else if !self.no_sandbox {
             enclose(&mut sandbox)?;
@@ -56,13 +59,28 @@ impl SandboxArgs {
 fn enclose(sandbox: &mut Sandbox) -> Result<()> {
     let mut problem = format!("bubblewrap is not installed.\n{INSTALL}");
     for bubblewrap in Bubblewrap::candidates() {
+        let identity = bubblewrap.identity.clone();
         sandbox.walls = Walls::Bubblewrap(bubblewrap);
-        match try_out(sandbox) {
-            Ok(()) => return Ok(()),
+        let guest = identity
+            .user()
+            .filter(|_| identity == Identity::NobodyOutside);
+        match admit(sandbox, guest).and_then(|()| try_out(sandbox)) {
+            Ok(()) => {
+                if identity == Identity::Root {
+                    identity::warn_of_root("it does not work as the user `nobody` here");
+                }
+                return Ok(());
+            }
             Err(why) => problem = format!("bubblewrap does not work here ({why}).\n{ALLOW}"),
         }
     }
     Err(Error::Host(format!("no sandbox: {problem}\n{OTHERWISE}")))
+}
+
+/// Lets `guest` reach what is handed over to it among the temporary files.
+fn admit(sandbox: &Sandbox, guest: Option<User>) -> Result<()> {
+    let admitted = guest.map_or(Ok(()), |guest| sandbox.janitor.admit(guest));
+    admitted.or_host("cannot share the temporary folder")
 }
 
 fn try_out(sandbox: &Sandbox) -> Result<()> {

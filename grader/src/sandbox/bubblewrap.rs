@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Job, SYSTEM_PATH, User, tool};
+use super::identity::{Identity, NOBODY};
+use super::{Job, tool};
 
 /// What programs need of the system. The rest of `/etc` stays out of sight.
 const SYSTEM: [&str; 8] = [
@@ -24,17 +26,10 @@ const HIDDEN: &str = "/usr/src";
 /// Where Debian keeps the source of Rust's library, which a build may need.
 const RUST_SOURCE: &str = "rustc-";
 
-const NOBODY: User = User {
-    uid: 65534,
-    gid: 65534,
-};
-
 #[derive(Clone, Debug)]
 pub struct Bubblewrap {
     program: PathBuf,
-    /// What turns root into `nobody` once the mounts are made. Even with no capabilities, root
-    /// would own the device files that the sandbox shares with the host.
-    setpriv: Option<PathBuf>,
+    pub identity: Identity,
     system: Vec<OsString>,
 }
 
@@ -44,43 +39,51 @@ impl Bubblewrap {
         let Ok(program) = which::which("bwrap") else {
             return Vec::new();
         };
-        let plain = Bubblewrap {
-            program,
-            setpriv: None,
-            system: system_mounts(),
+        let system = system_mounts();
+        let candidate = |identity| Bubblewrap {
+            program: program.clone(),
+            identity,
+            system: system.clone(),
         };
-        let demoted = which::which_in("setpriv", Some(SYSTEM_PATH), "/")
-            .ok()
-            .filter(|_| rustix::process::geteuid().is_root())
-            .map(|setpriv| Bubblewrap {
-                setpriv: Some(setpriv),
-                ..plain.clone()
-            });
-        demoted.into_iter().chain([plain]).collect()
-    }
-
-    pub fn user(&self) -> Option<User> {
-        self.setpriv.as_ref().map(|_| NOBODY)
+        Identity::candidates().into_iter().map(candidate).collect()
     }
 
     /// There is no `--new-session`: the caller has left its terminal already, and one signal to
     /// the process group has to reach the sandbox's first process too.
-    pub fn command(&self, job: &Job, exposed: &[PathBuf]) -> Command {
+    pub fn command(&self, job: &Job, exposed: &[PathBuf], identity: &Identity) -> Command {
         let mut command = Command::new(&self.program);
         command.args(["--unshare-pid", "--unshare-net", "--unshare-ipc"]);
         command.args(["--die-with-parent", "--cap-drop", "ALL"]);
         command.args(&self.system);
         mount(&mut command, job, exposed);
         command.arg("--chdir").arg(&job.folder);
-        if let Some(setpriv) = &self.setpriv {
-            command.args(["--cap-add", "CAP_SETUID", "--cap-add", "CAP_SETGID", "--"]);
-            command.arg(setpriv).arg(format!("--reuid={}", NOBODY.uid));
-            command.arg(format!("--regid={}", NOBODY.gid));
-            command.args(["--clear-groups", "--inh-caps=-all"]);
+        match identity {
+            Identity::NobodyInside { setpriv } => {
+                command.args(["--cap-add", "CAP_SETUID", "--cap-add", "CAP_SETGID", "--"]);
+                command.arg(setpriv).arg(format!("--reuid={}", NOBODY.uid));
+                command.arg(format!("--regid={}", NOBODY.gid));
+                command.args(["--clear-groups", "--inh-caps=-all"]);
+            }
+            Identity::NobodyOutside => {
+                command.uid(NOBODY.uid).gid(NOBODY.gid);
+            }
+            Identity::Own | Identity::Root => {}
         }
         command.arg("--").arg(&job.tool.path);
         command
     }
+}
+
+/// Each path that is shown to `job` beside the system's, with the option that mounts it.
+/// They are sorted, so that no folder covers one that lies in it.
+pub fn mounts(job: &Job, exposed: &[PathBuf]) -> BTreeSet<(PathBuf, &'static str)> {
+    let libraries = tool::library_folders();
+    let installed = job.tool.folders.iter().chain(&libraries);
+    let readable = installed.chain(exposed).chain(&job.readable);
+    let writable = job.writable.iter().chain(&job.home);
+    (readable.map(|path| (path.clone(), "--ro-bind")))
+        .chain(writable.map(|path| (path.clone(), "--bind")))
+        .collect()
 }
 
 fn system_mounts() -> Vec<OsString> {
@@ -110,14 +113,7 @@ fn mount(command: &mut Command, job: &Job, exposed: &[PathBuf]) {
     if let Some(home) = &job.home {
         command.arg("--bind").arg(home).arg("/tmp");
     }
-    let libraries = tool::library_folders();
-    let installed = job.tool.folders.iter().chain(&libraries);
-    let readable = installed.chain(exposed).chain(&job.readable);
-    let writable = job.writable.iter().chain(&job.home);
-    // Sorted, so that no folder covers one that lies in it.
-    let mounts: BTreeSet<_> = (readable.map(|path| (path, "--ro-bind")))
-        .chain(writable.map(|path| (path, "--bind")))
-        .collect();
+    let mounts = mounts(job, exposed);
     // Left to itself, bubblewrap makes these for their owner alone, who may be root.
     let parents: BTreeSet<_> = mounts
         .iter()
@@ -126,7 +122,7 @@ fn mount(command: &mut Command, job: &Job, exposed: &[PathBuf]) {
     for parent in parents.into_iter().filter(|path| path.parent().is_some()) {
         command.arg("--dir").arg(parent);
     }
-    for (path, how) in mounts {
+    for (path, how) in &mounts {
         command.arg(how).arg(path).arg(path);
     }
     // Both are in memory, where no limit would count what is written.

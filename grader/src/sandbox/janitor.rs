@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
+use super::User;
 use super::usage::Usage;
 
 const SCRIPT: &str = r#"
@@ -37,8 +38,7 @@ pub struct Janitor {
 }
 
 impl Janitor {
-    /// With `passable`, other users can reach what is handed over to them in the folder.
-    pub fn start(passable: bool) -> io::Result<Janitor> {
+    pub fn start() -> io::Result<Janitor> {
         let make = |folder: &Path| {
             // The shell comes first, so that the folder is never there without it.
             let mut shell = Command::new("/bin/sh")
@@ -61,9 +61,13 @@ impl Janitor {
             .prefix("tickmark-")
             .make_in(temporary, make)?
             .keep()?;
-        let mode = if passable { 0o711 } else { 0o700 };
-        std::fs::set_permissions(&folder, Permissions::from_mode(mode))?;
         Ok(Janitor { shell, folder })
+    }
+
+    /// Lets `user`'s group pass through the folder, though not list it.
+    pub(super) fn admit(&self, user: User) -> io::Result<()> {
+        std::os::unix::fs::chown(&self.folder, None, Some(user.gid))?;
+        std::fs::set_permissions(&self.folder, Permissions::from_mode(0o710))
     }
 
     /// Holds every temporary file of this process.

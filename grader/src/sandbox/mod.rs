@@ -4,6 +4,7 @@ mod args;
 mod bubblewrap;
 mod capacity;
 mod child;
+mod identity;
 mod janitor;
 mod scratch;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use crate::error::{Blame, Result};
 pub use args::SandboxArgs;
 use bubblewrap::Bubblewrap;
 pub use capacity::default_jobs;
+use identity::Identity;
 pub use janitor::Group;
 use janitor::Janitor;
 pub use scratch::Scratch;
@@ -91,14 +93,16 @@ impl Sandbox {
     ///
     /// It dies with the thread that spawns it.
     pub fn command(&self, job: &Job) -> Result<Command> {
-        if let Some(user) = self.user() {
+        if let Some(user) = self.user(job) {
             for path in job.readable.iter().chain(&job.writable).chain(&job.home) {
                 scratch::hand_over(path, self.janitor.folder(), user)
                     .or_host(format_args!("cannot hand over {}", path.display()))?;
             }
         }
         let mut command = match &self.walls {
-            Walls::Bubblewrap(bubblewrap) => bubblewrap.command(job, &self.exposed),
+            Walls::Bubblewrap(bubblewrap) => {
+                bubblewrap.command(job, &self.exposed, self.identity(bubblewrap, job))
+            }
             Walls::OtherUser(_) | Walls::None => Command::new(&job.tool.path),
         };
         if let Walls::OtherUser(user) = self.walls {
@@ -126,18 +130,28 @@ impl Sandbox {
 
     pub fn describe(&self) -> String {
         match &self.walls {
+            Walls::Bubblewrap(bubblewrap) if bubblewrap.identity == Identity::Root => {
+                "bubblewrap, but as root".into()
+            }
             Walls::Bubblewrap(_) => "bubblewrap".into(),
             Walls::OtherUser(user) => format!("no sandbox, but another user (uid {})", user.uid),
             Walls::None => "no sandbox".into(),
         }
     }
 
-    /// Who programs run as, if not as the grader's own user.
-    fn user(&self) -> Option<User> {
+    /// Who `job` runs as, if the grader chooses that.
+    fn user(&self, job: &Job) -> Option<User> {
         match &self.walls {
-            Walls::Bubblewrap(bubblewrap) => bubblewrap.user(),
+            Walls::Bubblewrap(bubblewrap) => self.identity(bubblewrap, job).user(),
             Walls::OtherUser(user) => Some(*user),
             Walls::None => None,
         }
+    }
+
+    fn identity<'a>(&self, bubblewrap: &'a Bubblewrap, job: &Job) -> &'a Identity {
+        let mounts = bubblewrap::mounts(job, &self.exposed).into_iter();
+        let paths = mounts.map(|(path, _)| path);
+        let outside = paths.filter(|path| !path.starts_with(self.janitor.folder()));
+        bubblewrap.identity.for_mounting(outside)
     }
 }

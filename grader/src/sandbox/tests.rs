@@ -65,6 +65,26 @@ fn a_job_inherits_no_descriptor_variable_or_privilege() {
 }
 
 #[test]
+fn root_becomes_nobody_without_setpriv_unless_a_folder_is_closed_to_nobody() {
+    if !rustix::process::geteuid().is_root() {
+        return;
+    }
+    let mut sandbox = sandbox();
+    if let Walls::Bubblewrap(bubblewrap) = &mut sandbox.walls {
+        bubblewrap.identity = Identity::NobodyOutside;
+    }
+    sandbox.janitor.admit(identity::NOBODY).unwrap();
+    let user = |sandbox: &Sandbox| shell(sandbox, "{}", "id -u > me && cat me").output;
+    assert_eq!(user(&sandbox), "65534\n");
+
+    let private = tempfile::tempdir().unwrap();
+    std::fs::set_permissions(private.path(), PermissionsExt::from_mode(0o700)).unwrap();
+    sandbox.exposed.push(private.path().join("tools"));
+    std::fs::create_dir(&sandbox.exposed[0]).unwrap();
+    assert_eq!(user(&sandbox), "0\n");
+}
+
+#[test]
 fn a_tool_outside_usr_sees_its_own_files_and_no_others() {
     let prefix = tempfile::tempdir().unwrap();
     let at = |path| prefix.path().join(path);
@@ -86,7 +106,7 @@ fn a_tool_outside_usr_sees_its_own_files_and_no_others() {
 
 #[test]
 fn the_janitor_ends_what_the_grader_could_not() {
-    let janitor = Janitor::start(false).unwrap();
+    let janitor = Janitor::start().unwrap();
     let folder = janitor.folder().to_owned();
     let sleeper = || Command::new("sleep").arg("600").process_group(0).spawn();
     let (mut abandoned, mut released) = (sleeper().unwrap(), sleeper().unwrap());

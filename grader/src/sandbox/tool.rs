@@ -93,10 +93,18 @@ pub(super) fn library_folders() -> Vec<PathBuf> {
     folders
 }
 
-/// Only folders named like `lib`, since the variable often lists a working folder too.
+/// Only folders named like `lib`, since the variable often lists a working folder too. cargo
+/// adds those of its toolchain when it starts the grader, and no tool needs them.
 fn named_libraries() -> Vec<PathBuf> {
     let path = std::env::var_os(LIBRARY_PATH).unwrap_or_default();
+    let is_rust = |folder: &PathBuf| {
+        folder
+            .join("rustlib/multirust-channel-manifest.toml")
+            .exists()
+            || folder.iter().any(|part| part == "rustlib")
+    };
     std::env::split_paths(&path)
+        .filter(|folder| !is_rust(folder))
         .filter(|folder| folder.ends_with("lib") || folder.ends_with("lib64"))
         .filter(|folder| folder.is_absolute() && folder.is_dir())
         .collect()

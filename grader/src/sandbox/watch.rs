@@ -48,7 +48,7 @@ impl Sandbox {
         let mut command = self.command(&job)?;
         complete(&mut command);
         let mut watch = Watch::new(&job, limits);
-        let (mut child, pipe) = self.spawn(command).or_host(&doing)?;
+        let (mut child, pipe) = self.spawn(command, &job).or_host(&doing)?;
         let group = self.adopt(child.id());
         let end = watch.follow(&mut child, &group, &chunks(pipe));
         drop(group);
@@ -72,9 +72,9 @@ impl Sandbox {
         }
     }
 
-    fn spawn(&self, mut command: Command) -> io::Result<(Child, PipeReader)> {
+    fn spawn(&self, mut command: Command, job: &Job) -> io::Result<(Child, PipeReader)> {
         let (reader, writer) = io::pipe()?;
-        if let Some(user) = self.user() {
+        if let Some(user) = self.user(job) {
             // Or else `echo > /dev/stderr` is denied.
             let _ = std::os::unix::fs::fchown(&writer, Some(user.uid), None);
         }
