@@ -1,23 +1,35 @@
 //! `tickmark doctor`
 
 use crate::console::{self, BAD, GOOD, UNSURE};
-use crate::doctor::{self, Check};
+use crate::doctor::{self, Check, Languages};
 use crate::error::{Exit, Result};
 use crate::sandbox::SandboxArgs;
+use crate::suite;
 use crate::text::block;
 
 #[derive(clap::Args)]
 pub struct Doctor {
+    /// Check what this suite's submissions need [default: what a C lab needs]
+    #[arg(long, short, value_name = "NAME|PATH")]
+    suite: Option<String>,
+    /// Also build a Rust kernel, which can take a minute
+    #[arg(long)]
+    rust: bool,
     #[command(flatten)]
     sandbox: SandboxArgs,
 }
 
 impl Doctor {
     pub fn run(self) -> Result<Exit> {
-        let checks = doctor::examine(&self.sandbox)?;
-        checks.iter().for_each(print);
+        let suite = self.suite.as_deref().map(suite::load).transpose()?;
+        let mut languages = Languages::of(suite.as_ref());
+        languages.rust |= self.rust;
+        if languages.rust {
+            console::say("The last check builds a Rust kernel, which can take a minute.\n");
+        }
+        let checks = doctor::examine(&self.sandbox, languages)?.inspect(print);
         let is_fatal = |check: &Check| check.outcome.is_err() && check.only_for.is_none();
-        if checks.iter().any(is_fatal) {
+        if checks.filter(is_fatal).count() > 0 {
             console::say("\nThis machine cannot grade yet.");
             return Ok(Exit::Host);
         }
