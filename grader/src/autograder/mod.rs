@@ -1,5 +1,6 @@
 //! The zip that makes Gradescope grade with a suite.
 
+mod arguments;
 mod program;
 
 use std::io::{Cursor, Write};
@@ -9,11 +10,13 @@ use zip::ZipWriter;
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
 use crate::suite::Suite;
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
+/// How long before Gradescope's time-out the grader is stopped, so that the results still count.
+const MARGIN_SECONDS: u32 = 30;
 
 pub struct Autograder<'a> {
     pub suite: &'a Suite,
@@ -24,6 +27,8 @@ pub struct Autograder<'a> {
     pub setup: &'a str,
     /// More arguments for `tickmark grade`.
     pub arguments: &'a [String],
+    /// The time that Gradescope is set to allow.
+    pub timeout_minutes: Option<u16>,
 }
 
 /// A file of the zip.
@@ -41,14 +46,23 @@ impl Entry {
             executable: true,
         }
     }
+
+    fn data(path: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Entry {
+        Entry {
+            executable: false,
+            ..Entry::executable(path, bytes)
+        }
+    }
 }
 
 impl Autograder<'_> {
     pub fn zip(&self) -> Result<Vec<u8>> {
-        let arguments = shlex::try_join(self.arguments.iter().map(String::as_str));
-        let run = RUN.replace(
+        let (arguments, named_files) = arguments::carry(self.arguments)?;
+        let words = shlex::try_join(arguments.iter().map(String::as_str));
+        let seconds = (self.timeout_minutes).map_or(0, |it| u32::from(it) * 60 - MARGIN_SECONDS);
+        let run = RUN.replace("@SECONDS@", &seconds.to_string()).replace(
             "@ARGUMENTS@",
-            &arguments.or_usage("bad argument for the grader")?,
+            &words.or_usage("bad argument for the grader")?,
         );
         // A script saved on Windows would not run.
         let setup = format!(
@@ -61,14 +75,19 @@ impl Autograder<'_> {
             Entry::executable("setup.sh", setup),
             Entry::executable("run_autograder", run),
         ];
-        entries.extend(self.suite.files.iter().map(|(path, bytes)| Entry {
+        entries.extend(self.suite.files.iter().map(|(path, bytes)| {
             // The folder gives the suite its name.
-            path: format!("suite/{}/{}", self.suite.name, path.display()),
-            bytes: bytes.clone(),
-            executable: false,
+            let path = format!("suite/{}/{}", self.suite.name, path.display());
+            Entry::data(path, bytes.clone())
         }));
-        entries.extend(program::carry("tickmark", self.tickmark)?);
-        entries.extend(program::carry("qemu-system-riscv64", self.qemu)?);
+        entries.extend(named_files);
+        entries.extend(program::carry("tickmark", self.tickmark, "")?);
+        let (qemu, opensbi) = program::carry_qemu(self.qemu)?;
+        if opensbi.is_none() && arguments::ask_for_stock_firmware(&arguments) {
+            let why = "--firmware stock needs QEMU's own OpenSBI, which is not installed here";
+            return Err(Error::Host(why.into()));
+        }
+        entries.extend(qemu.into_iter().chain(opensbi));
         pack(&entries).or_host("cannot make the zip")
     }
 }

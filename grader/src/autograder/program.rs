@@ -13,9 +13,25 @@ use super::Entry;
 use crate::error::{Blame, Error, Result};
 
 const LOADER: &str = "ld-linux-x86-64.so.2";
+const OPENSBI: &str = "opensbi-riscv64-generic-fw_dynamic.bin";
 
-/// `programs/bin/NAME`, and whatever that needs under `programs/lib/NAME`.
-pub fn carry(name: &str, path: &Path) -> Result<Vec<Entry>> {
+/// QEMU, and the OpenSBI that it boots by default if this machine has that.
+pub fn carry_qemu(path: &Path) -> Result<(Vec<Entry>, Option<Entry>)> {
+    const NAME: &str = "qemu-system-riscv64";
+    let entries = carry(NAME, path, r#"-L "$lib" "#)?;
+    let folders = Command::new(path).args(["-L", "help"]).output();
+    let folders = folders.or_host(format_args!("cannot run {}", path.display()))?;
+    let image = String::from_utf8_lossy(&folders.stdout)
+        .lines()
+        .find_map(|folder| fs::read(Path::new(folder).join(OPENSBI)).ok());
+    let path = format!("programs/lib/{NAME}/{OPENSBI}");
+    Ok((entries, image.map(|image| Entry::data(path, image))))
+}
+
+/// The script `programs/bin/NAME`, and what it starts under `programs/lib/NAME`.
+///
+/// The script puts `options` before its own arguments. In them, `$lib` is that second folder.
+pub fn carry(name: &str, path: &Path, options: &str) -> Result<Vec<Entry>> {
     let read = |path: &Path| fs::read(path).or_host(format_args!("cannot read {}", path.display()));
     let bytes = read(path)?;
     let Some(dynamic) = is_dynamic(&bytes) else {
@@ -25,19 +41,22 @@ pub fn carry(name: &str, path: &Path) -> Result<Vec<Entry>> {
             path.display()
         )));
     };
-    let start = format!("programs/bin/{name}");
-    if !dynamic {
-        return Ok(vec![Entry::executable(start, bytes)]);
-    }
     let inside = |file: &str| format!("programs/lib/{name}/{file}");
+    let loader = match dynamic {
+        true => format!(r#""$lib/{LOADER}" --library-path "$lib" "#),
+        false => String::new(),
+    };
     let script = format!(
         "#!/bin/sh\nlib=\"${{0%/*}}/../lib/{name}\"\n\
-         exec \"$lib/{LOADER}\" --library-path \"$lib\" \"$lib/{name}\" \"$@\"\n"
+         exec {loader}\"$lib/{name}\" {options}\"$@\"\n"
     );
     let mut entries = vec![
-        Entry::executable(start, script),
+        Entry::executable(format!("programs/bin/{name}"), script),
         Entry::executable(inside(name), bytes),
     ];
+    if !dynamic {
+        return Ok(entries);
+    }
     let listing = Command::new("ldd")
         .arg(path)
         .output()
@@ -105,7 +124,7 @@ mod tests {
     fn a_script_is_refused() {
         let script = tempfile::NamedTempFile::new().unwrap();
         fs::write(&script, "#!/bin/sh\n").unwrap();
-        let error = carry("qemu", script.path()).err().unwrap();
+        let error = carry("qemu", script.path(), "").err().unwrap();
         assert!(error.to_string().contains("not a program for x86-64 Linux"));
     }
 }

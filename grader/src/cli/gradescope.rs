@@ -6,6 +6,7 @@ use std::{env, fs};
 use clap::Parser;
 
 use crate::autograder::Autograder;
+use crate::doctor::Languages;
 use crate::error::{Blame, Error, Exit, Result};
 use crate::text::count;
 use crate::{console, report, suite};
@@ -21,6 +22,9 @@ pub struct Gradescope {
     /// Shell commands to add to setup.sh, such as installing another compiler
     #[arg(long, value_name = "FILE")]
     setup: Option<PathBuf>,
+    /// The autograder's time-out on Gradescope: stop just before it, and tell the student why
+    #[arg(long, value_name = "MINUTES", value_parser = clap::value_parser!(u16).range(1..))]
+    timeout: Option<u16>,
     /// More options for `tickmark grade`
     #[arg(last = true, value_name = "OPTIONS")]
     arguments: Vec<String>,
@@ -39,6 +43,7 @@ impl Gradescope {
             suite: &suite,
             setup: &setup.transpose()?.unwrap_or_default(),
             arguments: &self.arguments,
+            timeout_minutes: self.timeout,
             tickmark: &env::current_exe().or_host("cannot find this program's file")?,
             qemu: &which::which("qemu-system-riscv64")
                 .or_host("the zip carries this machine's qemu-system-riscv64")?,
@@ -58,6 +63,14 @@ impl Gradescope {
                 .map(|case| case.points)
                 .sum::<crate::points::Points>(),
         ));
+        if suite.cases.iter().any(|case| case.hidden) {
+            console::say(
+                "Students see no hidden testcase and no total until grades are published.",
+            );
+        }
+        if Languages::of(Some(&suite)).rust && self.setup.is_none() {
+            console::warn("warning: the zip installs no Rust; add the commands with --setup FILE");
+        }
         Ok(Exit::Passed)
     }
 

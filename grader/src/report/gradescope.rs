@@ -12,7 +12,7 @@ use crate::text::{block, plain};
 
 pub const FORMAT: Format = Format {
     reaches_students: true,
-    // Gradescope shows nothing after a time-out unless the file is there already.
+    // This gives the student a reason if the grader crashes, or is stopped by `run_autograder`.
     unfinished: Some(unfinished),
     ..Format::new("gradescope", "Write Gradescope's results.json", render)
 };
@@ -26,6 +26,7 @@ fn render(graded: &Graded, took: Duration) -> String {
     {
         lines.push("There was too little evidence to judge everything: a person must look.".into());
     }
+    lines.extend(visible_points(graded));
     let tests = graded
         .cases
         .iter()
@@ -35,6 +36,19 @@ fn render(graded: &Graded, took: Duration) -> String {
     results["execution_time"] = took.as_secs().into();
     results["tests"] = tests.collect();
     pretty(&results)
+}
+
+/// While any testcase is hidden, Gradescope hides the total too.
+fn visible_points(graded: &Graded) -> Option<String> {
+    let visible = || graded.cases.iter().filter(|case| !case.hidden);
+    let score: Points = visible().map(|case| case.score).sum();
+    let most: Points = visible().map(|case| case.max_score).sum();
+    (visible().count() < graded.cases.len()).then(|| {
+        format!(
+            "The visible testcases give {score} of {most} points. The others and the total are \
+             shown once grades are published."
+        )
+    })
 }
 
 fn unfinished(why: &str) -> String {
