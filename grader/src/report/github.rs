@@ -10,6 +10,9 @@ use crate::text::{clip, plain};
 /// GitHub shows no more errors for one step.
 const MOST_CAUSES: usize = 10;
 
+/// GitHub cuts off the rest of an annotation. It counts UTF-16 code units.
+const MOST_UNITS: usize = 4096;
+
 /// These two keep the summary well under GitHub's 1 MiB.
 const MOST_ROWS: usize = 200;
 const MOST_CHARACTERS_PER_CAUSE: usize = 8000;
@@ -28,7 +31,7 @@ pub fn annotations(graded: &Graded, locate: impl Fn(&Path) -> Option<String>) ->
         let level = if cause.failed() { "error" } else { "warning" };
         format!(
             "::{level} {properties}::{}\n",
-            message(&explanation(graded, cause))
+            message(&abridge(&explanation(graded, cause)))
         )
     };
     let mut causes = Cause::all(graded);
@@ -65,7 +68,7 @@ pub fn summary(graded: &Graded) -> String {
         page += &format!("\nAnd {} more.\n", graded.cases.len() - MOST_ROWS);
     }
     for cause in Cause::all(graded).iter().take(MOST_CAUSES) {
-        let text = explanation(graded, cause);
+        let text = clip(&explanation(graded, cause), MOST_CHARACTERS_PER_CAUSE);
         let fence = fence(&text, 3);
         page += &format!("\n{fence}text\n{text}\n{fence}\n");
     }
@@ -73,10 +76,31 @@ pub fn summary(graded: &Graded) -> String {
 }
 
 fn explanation(graded: &Graded, cause: &Cause) -> String {
-    clip(
-        &terminal::unstyled(&terminal::explain(graded, cause)),
-        MOST_CHARACTERS_PER_CAUSE,
-    )
+    terminal::unstyled(&terminal::explain(graded, cause))
+}
+
+/// Leaves out the middle of a text that is too long for an annotation, since its start names the
+/// cause and its end has the help.
+fn abridge(text: &str) -> String {
+    const GAP: &str = "\n[...]\n";
+    if text.encode_utf16().count() <= MOST_UNITS {
+        return text.into();
+    }
+    let half = (MOST_UNITS - GAP.len()) / 2;
+    let start = &text[..bytes_within(half, text.chars())];
+    let end = &text[text.len() - bytes_within(half, text.chars().rev())..];
+    let start = start.rsplit_once('\n').map_or(start, |(lines, _)| lines);
+    let end = (end.trim_end().split_once('\n')).map_or(end, |(_, lines)| lines);
+    [start, GAP, end].concat()
+}
+
+/// The length in bytes of as many of `characters` as fit in `units`.
+fn bytes_within(mut units: usize, characters: impl Iterator<Item = char>) -> usize {
+    let fitting = characters.map_while(|character| {
+        units = units.checked_sub(character.len_utf16())?;
+        Some(character.len_utf8())
+    });
+    fitting.sum()
 }
 
 fn message(text: &str) -> String {
@@ -137,6 +161,22 @@ mod tests {
         assert_eq!(commands.lines().count(), 1);
         samples::assert_inert(commands.strip_prefix("::error title=").unwrap());
         assert!(commands.contains("100%250A"));
+    }
+
+    #[test]
+    fn a_long_annotation_fits_and_keeps_its_message_and_its_help() {
+        for filler in ["x", "页", "🦀"] {
+            let mut graded = samples::saying("the message");
+            let finding = &mut graded.cases[0].findings[0];
+            finding.notes = vec![filler.repeat(80); 100];
+            finding.help = Some("the help".into());
+            let command = annotations(&graded, |_| None);
+            let text = command.trim_end().splitn(3, "::").last().unwrap();
+            let text = text.replace("%0A", "\n");
+            assert!(text.encode_utf16().count() <= MOST_UNITS);
+            let parts = ["the message", "\n[...]\n", "the help"];
+            assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+        }
     }
 
     #[test]
