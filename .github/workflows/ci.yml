@@ -20,7 +20,7 @@ jobs:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
-      - run: rustup update stable && rustup default stable && rustup target add riscv64gc-unknown-none-elf
+      - run: rustup update stable && rustup default stable
       - uses: Swatinem/rust-cache@v2
       - name: Let bubblewrap make user namespaces
         run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0

@@ -23,7 +23,8 @@ jobs:
       - name: Install QEMU, the compilers and the sandbox
         run: |
           sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends qemu-system-misc bubblewrap \
+          sudo apt-get satisfy --yes --no-install-recommends bubblewrap \
+            'qemu-system-riscv | qemu-system-misc (>= 1:7.1)' \
             gcc-riscv64-linux-gnu libc6-dev-riscv64-cross gcc-riscv64-unknown-elf
           sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - uses: actions/cache/restore@v4

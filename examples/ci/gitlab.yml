@@ -14,7 +14,7 @@ grade:
     when: always
   before_script:
     - apt-get update
-    - apt-get install --yes --no-install-recommends qemu-system-misc
+    - apt-get satisfy --yes --no-install-recommends 'qemu-system-riscv | qemu-system-misc'
       gcc-riscv64-linux-gnu libc6-dev-riscv64-cross gcc-riscv64-unknown-elf
     - test -x .tickmark/bin/tickmark ||
       cargo install --locked --root .tickmark --git "$TICKMARK_GIT" --rev "$TICKMARK_REV" tickmark
