@@ -1,28 +1,33 @@
-//! One run of the build, on a fresh copy.
+//! One run of the build, on a fresh copy, and what the next run does differently if it fails.
 
-use std::ffi::OsString;
+use std::collections::BTreeSet;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::cross::Cross;
-use super::remedy::Remedy;
+use super::cross::{Compiler, Cross};
+use super::handout::Handout;
+use super::remedy::{self, Cure, Remedy};
 use super::rust::Rust;
-use super::{diagnose, edit, switches};
+use super::site::{PREPARING, Site};
+use super::{adjust, diagnose, edit, switches};
 use crate::error::{Blame, Error, Result};
-use crate::sandbox::{End, Job, SYSTEM_PATH, Sandbox, Scratch, Tool};
+use crate::sandbox::{End, Sandbox, Tool};
 use crate::submission::{Submission, Trouble};
 use crate::suite::{BuildSpec, BuildTool};
 
-/// More would gain little on a lab, and come near the limits on processes and memory.
-const MAX_JOBS: usize = 8;
-
 pub struct Plan<'a> {
     submission: &'a Submission,
+    handout: &'a Handout,
     pub spec: &'a BuildSpec,
     pub sandbox: &'a Sandbox,
     cross: Cross,
-    pub parallel: bool,
-    pub remedies: Vec<&'static Remedy>,
+    /// Found by the first attempt, if the lab is a cargo package.
+    rust: Option<Result<Rust>>,
+    parallel: bool,
+    remedies: Vec<&'static Remedy>,
+    /// The places in the suite's `adjust` of those that an error has called for.
+    called_for: BTreeSet<usize>,
 }
 
 pub struct Attempt {
@@ -30,91 +35,81 @@ pub struct Attempt {
     pub log: String,
     pub notes: Vec<String>,
     pub lab: PathBuf,
-    pub used_make: bool,
-    folder: Scratch,
-}
-
-impl Attempt {
-    /// The root of the submission's copy.
-    pub fn copy(&self) -> PathBuf {
-        self.folder.path().join("src")
-    }
+    pub site: Site,
+    used_make: bool,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(
         submission: &'a Submission,
+        handout: &'a Handout,
         spec: &'a BuildSpec,
         sandbox: &'a Sandbox,
         parallel: bool,
     ) -> Self {
         Plan {
             submission,
+            handout,
             spec,
             sandbox,
             cross: Cross::installed(),
+            rust: None,
             parallel,
             remedies: Vec::new(),
+            called_for: BTreeSet::new(),
         }
     }
 
-    pub fn attempt(&self) -> Result<Attempt, Trouble> {
-        let folder = self.sandbox.scratch()?;
-        let [copy, home, shims] = ["src", "home", "bin"].map(|name| folder.path().join(name));
-        let lab: PathBuf = copy.join(&self.submission.lab).components().collect();
-        let mut notes = self.submission.copy(&copy, self.spec)?;
-        let prepared = self.prepare(&lab, &home, &shims, &mut notes);
-        prepared.or_host("cannot prepare the build")?;
-
-        let tool = self
-            .spec
-            .tool_for(&lab)
-            .filter(|_| self.spec.command.is_none());
-        let rust = BuildTool::Cargo.can_start_in(&lab).then(Rust::installed);
-        let rust = match rust.transpose() {
-            Err(_) if tool != Some(BuildTool::Cargo) => None,
-            rust => rust?,
-        };
-        let mut job = Job {
-            readable: [vec![shims.clone()], self.cross.folders()].concat(),
-            writable: vec![copy],
-            folder: lab.clone(),
-            home: Some(home.clone()),
-            ..Job::new(&program(tool, rust.as_ref())?)
-        };
-        let mut path = vec![shims];
-        if let Some(rust) = &rust {
-            job.readable.extend(rust.folders());
-            path.extend(rust.cargo.path.parent().map(Path::to_owned));
-            rust.furnish(&home).or_host("cannot prepare the build")?;
+    pub fn attempt(&mut self) -> Result<Attempt, Trouble> {
+        let (spec, site) = (self.spec, Site::new(self.sandbox)?);
+        let lab: PathBuf = site.copy.join(&self.submission.lab).components().collect();
+        let mut notes = self.submission.copy(&site.copy, spec)?;
+        notes.extend(self.handout.furnish(&lab, spec)?);
+        notes.extend(lay_over(&lab, spec).or_host(PREPARING)?);
+        if self.rust.is_none() && BuildTool::Cargo.can_start_in(&lab) {
+            self.rust = Some(Rust::open(&site, &lab, self.handout, spec, self.sandbox));
         }
-        let finished = self.sandbox.run(&job, self.spec.limits, |command| {
-            command.env("PATH", search_path(&path));
-            command.envs(rust.iter().flat_map(Rust::environment));
+        let tool = spec.tool_for(&lab).filter(|_| spec.command.is_none());
+        let program = match (tool, &self.rust) {
+            (Some(BuildTool::Make), _) => make()?,
+            (Some(BuildTool::Cargo), Some(Err(error))) => return Err(error.clone().into()),
+            (Some(BuildTool::Cargo), _) => Rust::cargo(&site),
+            (None, _) => Tool::shell(),
+        };
+        self.prepare(&site, &lab, &mut notes).or_host(PREPARING)?;
+
+        let mut installed = self.cross.folders();
+        installed.extend(self.rust().into_iter().flat_map(Rust::folders));
+        let job = site.job(&program, lab.clone(), installed);
+        let finished = self.sandbox.run(&job, spec.limits, |command| {
+            command.env("PATH", site.search_path());
             self.add_arguments(command, tool);
         })?;
-        notes.extend(self.cross.stand_ins_used(&home));
+        notes.extend(self.cross.stand_ins_used(&site.home));
         Ok(Attempt {
             end: finished.end,
             log: finished.output,
             notes,
             lab,
+            site,
             used_make: tool == Some(BuildTool::Make),
-            folder,
         })
     }
 
-    fn prepare(
-        &self,
-        lab: &Path,
-        home: &Path,
-        shims: &Path,
-        notes: &mut Vec<String>,
-    ) -> std::io::Result<()> {
-        std::fs::create_dir(home)?;
-        notes.extend(edit::drop_toolchain_folders(lab)?);
-        edit::keep_debug_sections(lab)?;
-        notes.extend(edit::overlay(lab, &self.spec.overlay)?);
+    fn rust(&self) -> Option<&Rust> {
+        self.rust.as_ref()?.as_ref().ok()
+    }
+
+    fn prepare(&self, site: &Site, lab: &Path, notes: &mut Vec<String>) -> io::Result<()> {
+        if let Some(rust) = self.rust() {
+            notes.extend(rust.furnish(site, lab)?);
+        }
+        let release = self.rust().and_then(|rust| rust.toolchain.release());
+        for (place, adjustment) in self.spec.adjust.iter().enumerate() {
+            if adjustment.after_error.is_none() || self.called_for.contains(&place) {
+                notes.extend(adjust::apply(lab, adjustment, release)?);
+            }
+        }
         let mut flags = switches::set(lab, self.spec)?;
         if !flags.is_empty() {
             notes.push(format!(
@@ -122,21 +117,29 @@ impl<'a> Plan<'a> {
                 flags.join(" ")
             ));
         }
-        for remedy in &self.remedies {
-            flags.push(remedy.flag.into());
-            notes.push(format!("compiled with {}: {}", remedy.flag, remedy.reason));
+        let mut dropped = Vec::new();
+        for Remedy { cure, reason, .. } in &self.remedies {
+            let done = match *cure {
+                Cure::Add(flag) => {
+                    flags.push(flag.into());
+                    Some(format!("compiled with {flag}"))
+                }
+                Cure::DropFromLinker(option) => {
+                    dropped.push(option);
+                    Some(format!("linked without {option}"))
+                }
+                Cure::SpellOutRepeats => {
+                    edit::spell_out_repeats(lab)?.map(|names| format!("adjusted {names}"))
+                }
+            };
+            notes.extend(done.map(|done| format!("{done}: {reason}")));
         }
-        self.cross.write_shims(shims, home, &flags)
+        self.cross.write_shims(site, &flags, &dropped)
     }
 
     fn add_arguments(&self, command: &mut Command, tool: Option<BuildTool>) {
         let spec = self.spec;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = if self.parallel {
-            cores.min(MAX_JOBS)
-        } else {
-            1
-        };
+        let jobs = if self.parallel { super::jobs() } else { 1 };
         match tool {
             Some(BuildTool::Make) => {
                 // With -w the log names each folder, by which a compiler's paths are resolved.
@@ -155,34 +158,65 @@ impl<'a> Plan<'a> {
         command.args(&spec.args);
     }
 
-    /// Fails if this machine, and not the submission, may be why `attempt` made no kernel.
+    /// Changes the plan after an attempt that failed. Returns whether there was anything to change.
+    pub fn learn(&mut self, attempt: &Attempt) -> bool {
+        let log = &attempt.log;
+        let mut adjustments = self.spec.adjust.iter().enumerate();
+        if adjustments.any(|(at, it)| adjust::is_called_for(it, log) && self.called_for.insert(at))
+        {
+            return true;
+        }
+        if self.rust.iter_mut().flatten().any(|rust| rust.learn(log)) {
+            return true;
+        }
+        if let Some(remedy) = remedy::suggest(log, &self.remedies) {
+            self.remedies.push(remedy);
+            return true;
+        }
+        // A Makefile need not work with -j, and which error is first must not be chance.
+        attempt.used_make && std::mem::take(&mut self.parallel)
+    }
+
+    /// The installed C compilers that `attempt` did not use, if it used any.
+    pub fn other_toolchains(&self, attempt: &Attempt) -> Vec<Compiler> {
+        self.cross.unused(&attempt.site.home)
+    }
+
+    /// Builds with `compiler` from now on, whichever the Makefile names.
+    pub fn switch_to(&mut self, compiler: Compiler) {
+        self.cross.insist_on(compiler);
+        self.remedies.clear();
+    }
+
+    /// Fails if this machine or a missing handout, and not the submission, may be why `attempt`
+    /// made no kernel.
     pub fn rule_out_host(&self, attempt: &Attempt) -> Result<()> {
-        attempt.folder.check_room()?;
-        diagnose::missing_on_host(&attempt.log, &self.cross)?;
+        let log = &attempt.log;
+        attempt.site.folder.check_room()?;
+        (self.handout).rule_out_absence(&attempt.lab, log, self.spec)?;
+        match &self.rust {
+            Some(Ok(rust)) => rust.missing_on_host(log)?,
+            Some(Err(error)) if log.contains("cargo") || log.contains("error[E0463]") => {
+                return Err(error.clone());
+            }
+            _ => {}
+        }
+        diagnose::missing_on_host(log, &self.cross)?;
         super::trial::try_each(&self.cross, self.sandbox).map(drop)
     }
 }
 
-fn program(tool: Option<BuildTool>, rust: Option<&Rust>) -> Result<Tool> {
-    match (tool, rust) {
-        (Some(BuildTool::Make), _) => make(),
-        (Some(BuildTool::Cargo), Some(rust)) => Ok(rust.cargo.clone()),
-        _ => Ok(Tool::shell()),
-    }
+/// Makes the changes that every submission gets, and tells which.
+fn lay_over(lab: &Path, spec: &BuildSpec) -> io::Result<Vec<String>> {
+    let mut notes = Vec::from_iter(edit::drop_toolchain_folders(lab)?);
+    edit::keep_debug_sections(lab)?;
+    let names = edit::overlay(lab, &spec.overlay)?;
+    notes.extend(names.map(|names| format!("used the suite's own {names}")));
+    Ok(notes)
 }
 
 pub fn make() -> Result<Tool> {
     // On macOS and the BSDs, GNU make is `gmake`.
     (Tool::find("make").or_else(|| Tool::find("gmake")))
         .ok_or_else(|| Error::Host("make is not installed.\nInstall the package `make`.".into()))
-}
-
-fn search_path(first: &[PathBuf]) -> OsString {
-    let mut path = OsString::new();
-    for folder in first {
-        path.push(folder);
-        path.push(":");
-    }
-    path.push(SYSTEM_PATH);
-    path
 }

@@ -4,11 +4,12 @@
 //! Makefile calls its variables, and lets us add compiler flags after its own.
 //! They also see to it that the kernel has debug information, which changes none of its code.
 
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
-use std::os::unix::fs::{OpenOptionsExt, symlink};
+use std::io;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
+use super::shim::{quote, script};
+use super::site::Site;
 use crate::sandbox::Tool;
 
 /// Distributions build this one to make position-independent code unless told not to.
@@ -35,26 +36,119 @@ pub const INSTALL: &str = "Install one: `sudo apt-get install gcc-riscv64-linux-
     (g++-riscv64-linux-gnu for C++), `sudo dnf install gcc-riscv64-linux-gnu`, \
     `sudo pacman -S riscv64-linux-gnu-gcc` or `brew install riscv64-elf-gcc`.";
 
+/// Programs that a default target may go on to start, and what a note calls them.
+/// QEMU would never end, and neither has a part in compiling.
+const SKIPPED: [(&str, &str); 2] = [("qemu-system-riscv64", "QEMU"), ("docker", "Docker")];
+
+/// What makes Clang take the place of a RISC-V GCC. The Makefile's own flags come later, and win.
+/// Without relaxation, a linker that is older than the compiler still reads its objects.
+const CLANG_AS_GCC: &str = "--target=riscv64-unknown-elf -march=rv64gc -mcmodel=medany -mno-relax \
+    -Qunused-arguments -Wno-error=implicit-function-declaration -Wno-error=int-conversion \
+    -Wno-error=implicit-int -Wno-error=incompatible-function-pointer-types";
+
+const WRAPPER: &str = include_str!("wrapper.sh");
+
+/// The versions that a distribution may add to a compiler's name, as in `clang-19`.
+const VERSIONS: std::ops::RangeInclusive<u32> = 8..=30;
+
+/// An installed C compiler for RISC-V.
+#[derive(Clone)]
+pub struct Compiler {
+    /// A GCC's prefix. Clang has none.
+    prefix: Option<&'static str>,
+    /// What follows the name of each of its programs, such as `-14`.
+    suffix: String,
+    program: Tool,
+}
+
+impl Compiler {
+    fn find(prefix: Option<&'static str>, suffix: String) -> Option<Compiler> {
+        let name = prefix.map_or("clang".into(), |prefix| format!("{prefix}gcc"));
+        Some(Compiler {
+            program: Tool::find(&(name + &suffix))?,
+            prefix,
+            suffix,
+        })
+    }
+
+    /// Every version that is installed under `prefix`: the default, and then the newest first.
+    fn versions(prefix: Option<&'static str>) -> impl Iterator<Item = Compiler> {
+        let suffixes = VERSIONS.rev().map(|version| format!("-{version}"));
+        let suffixes = [String::new()].into_iter().chain(suffixes);
+        suffixes.filter_map(move |suffix| Compiler::find(prefix, suffix))
+    }
+
+    pub fn name(&self) -> String {
+        name_of(&self.program.path)
+    }
+
+    /// This toolchain's program for the job of GNU's `tool`.
+    fn program_for(&self, tool: &str) -> Option<PathBuf> {
+        let name = match (self.prefix, tool) {
+            (Some(prefix), _) => format!("{prefix}{tool}"),
+            (None, "gcc" | "cpp") => "clang".into(),
+            (None, "g++") => "clang++".into(),
+            (None, "ld" | "ld.bfd") => "ld.lld".into(),
+            (None, "as") => return None,
+            (None, _) => format!("llvm-{tool}"),
+        };
+        let names = [format!("{name}{}", self.suffix), name];
+        let paths = names.map(|name| self.program.path.with_file_name(name));
+        paths.into_iter().find(|path| path.exists())
+    }
+}
+
 pub struct Cross {
-    /// Each installed prefix, with its `gcc`.
-    toolchains: Vec<(&'static str, Tool)>,
+    /// The default GCC of each installed prefix or, where there is none, a Clang.
+    toolchains: Vec<Compiler>,
+    /// The one that serves under every prefix.
+    insisted: Option<Compiler>,
 }
 
 impl Cross {
     pub fn installed() -> Cross {
-        let find = |prefix| Some((prefix, Tool::find(&format!("{prefix}gcc"))?));
+        let find = |prefix| Compiler::find(Some(prefix), String::new());
+        let mut toolchains: Vec<_> = PREFIXES.into_iter().filter_map(find).collect();
+        if toolchains.is_empty() {
+            toolchains.extend(Compiler::versions(None).next());
+        }
         Cross {
-            toolchains: PREFIXES.into_iter().filter_map(find).collect(),
+            toolchains,
+            insisted: None,
         }
     }
 
+    /// The GCC of each installed prefix.
     pub fn compilers(&self) -> impl Iterator<Item = &Tool> {
-        self.toolchains.iter().map(|(_, gcc)| gcc)
+        let gnu = self.toolchains.iter().filter(|it| it.prefix.is_some());
+        gnu.map(|compiler| &compiler.program)
     }
 
     pub fn folders(&self) -> Vec<PathBuf> {
-        let compilers = self.compilers();
-        compilers.flat_map(|gcc| gcc.folders.clone()).collect()
+        let all = self.toolchains.iter().chain(&self.insisted);
+        all.flat_map(|it| it.program.folders.clone()).collect()
+    }
+
+    pub fn insist_on(&mut self, compiler: Compiler) {
+        self.insisted = Some(compiler);
+    }
+
+    /// The compilers that a build has not tried, if it ran one at all. Its marks are in `home`.
+    pub fn unused(&self, home: &Path) -> Vec<Compiler> {
+        let real = |compiler: &Compiler| compiler.program.path.canonicalize().ok();
+        let mut seen: Vec<_> = self.used(home).map(|(_, it, _)| real(it)).collect();
+        if seen.is_empty() {
+            return Vec::new();
+        }
+        let prefixes = PREFIXES.into_iter().map(Some).chain([None]);
+        let is_new = |compiler: &Compiler| {
+            seen.push(real(compiler));
+            !seen[..seen.len() - 1].contains(&real(compiler))
+        };
+        prefixes
+            .flat_map(Compiler::versions)
+            .filter(is_new)
+            .collect()
     }
 
     /// Whether `name` is a RISC-V tool that no toolchain here can stand in for.
@@ -66,72 +160,112 @@ impl Cross {
         })
     }
 
-    /// The installed prefix and program nearest to `wanted`'s `tool`.
-    fn provider(&self, wanted: &str, tool: &str) -> Option<(&'static str, PathBuf)> {
+    /// The installed toolchain and program nearest to `wanted`'s `tool`.
+    fn provider(&self, wanted: &str, tool: &str) -> Option<(&Compiler, PathBuf)> {
         let is_bare = |prefix: &str| prefix.ends_with("elf-");
-        (self.toolchains.iter())
-            .map(|(prefix, gcc)| (*prefix, gcc.path.with_file_name(format!("{prefix}{tool}"))))
-            .filter(|(_, program)| program.exists())
-            .min_by_key(|(prefix, _)| (*prefix != wanted, is_bare(prefix) != is_bare(wanted)))
+        let mut nearest: Vec<_> = self.toolchains.iter().collect();
+        nearest.sort_by_key(|it| {
+            let prefix = it.prefix.unwrap_or_default();
+            (prefix != wanted, is_bare(prefix) != is_bare(wanted))
+        });
+        // Linker scripts are written for GNU's linker, so it stays even where Clang compiles.
+        let serves = |it: &&Compiler| it.prefix.is_some() || COMPILERS.contains(&tool);
+        (self.insisted.iter().filter(serves).chain(nearest))
+            .find_map(|compiler| Some((compiler, compiler.program_for(tool)?)))
     }
 
-    /// Fills `folder` with the wrappers. Each stand-in leaves a mark in `home` when it is used.
-    pub fn write_shims(&self, folder: &Path, home: &Path, flags: &[String]) -> io::Result<()> {
-        fs::create_dir(folder)?;
+    /// The arguments that make `compiler` behave as `wanted`'s `tool` would.
+    fn disguise(&self, compiler: &Compiler, wanted: &str, tool: &str) -> String {
+        match compiler.prefix {
+            _ if !COMPILERS.contains(&tool) => String::new(),
+            Some(DISTRIBUTION) if wanted != DISTRIBUTION => "-fno-pie -no-pie".into(),
+            Some(_) => String::new(),
+            None => {
+                let linker = self.provider(wanted, "ld").map(|(_, it)| quote(it));
+                let linker = linker.map_or(String::new(), |it| format!("--ld-path={it}"));
+                let mode = if tool == "cpp" {
+                    "--driver-mode=cpp"
+                } else {
+                    ""
+                };
+                format!("{mode} {CLANG_AS_GCC} {linker}")
+            }
+        }
+    }
+
+    /// Writes the wrappers, which add `flags` for the compiler and keep the `dropped` options from
+    /// the linker. Each leaves a mark in the site's home when it is used.
+    pub fn write_shims(&self, site: &Site, flags: &[String], dropped: &[&str]) -> io::Result<()> {
         let flags = flags.iter().map(quote).collect::<Vec<_>>().join(" ");
+        let mark = |name: &str| format!(": > {}", quote(site.home.join(name)));
+        let wrap = |name: &str, tool: &str, program: PathBuf, first: &str| {
+            let Some((kind, last)) = wrapping(tool) else {
+                return symlink(program, site.shims.join(name));
+            };
+            let flags = if COMPILERS.contains(&tool) {
+                &flags
+            } else {
+                ""
+            };
+            let (program, dropped) = (quote(program), quote(dropped.join(" ")));
+            let body = format!(
+                "program={program} kind={kind} dropped={dropped}\n{}\n\
+                 {WRAPPER}exec \"$program\" {first} \"$@\" {last} {flags}",
+                mark(name)
+            );
+            script(&site.shims.join(name), &body)
+        };
         for wanted in PREFIXES {
             for tool in COMPILERS.into_iter().chain(UTILITIES) {
-                let name = format!("{wanted}{tool}");
-                let Some((prefix, program)) = self.provider(wanted, tool) else {
-                    continue;
-                };
-                let Some((kind, last)) = wrapping(tool) else {
-                    symlink(program, folder.join(name))?;
-                    continue;
-                };
-                let mut run = "exec \"$program\"".to_owned();
-                let is_compiler = COMPILERS.contains(&tool);
-                if prefix != wanted && is_compiler {
-                    let pie = if prefix == DISTRIBUTION {
-                        "-fno-pie -no-pie"
-                    } else {
-                        ""
-                    };
-                    run = format!(": > {}\n{run} {pie}", quote(home.join(&name)));
+                if let Some((compiler, program)) = self.provider(wanted, tool) {
+                    let first = self.disguise(compiler, wanted, tool);
+                    wrap(&format!("{wanted}{tool}"), tool, program, &first)?;
                 }
-                let flags = if is_compiler { &flags } else { "" };
-                let head = format!("program={} kind={kind}", quote(program));
-                let body = format!("{head}\n{WRAPPER}{run} \"$@\" {last} {flags}");
-                script(&folder.join(name), &body)?;
+            }
+        }
+        // Some Makefiles call LLVM by its own names.
+        if let Some(clang) = Compiler::versions(None).next() {
+            for (name, tool) in [("clang", "gcc"), ("clang++", "g++"), ("ld.lld", "ld")] {
+                (clang.program_for(tool))
+                    .map_or(Ok(()), |program| wrap(name, tool, program, ""))?;
             }
         }
         // Handouts call the host's `nm`, which need not be there or know RISC-V.
         if let Some((_, nm)) = self.provider(DISTRIBUTION, "nm") {
-            symlink(nm, folder.join("nm"))?;
+            symlink(nm, site.shims.join("nm"))?;
         }
-        let skip = format!(": > {}", quote(home.join(QEMU)));
-        script(&folder.join(QEMU), &skip)
+        (SKIPPED.iter()).try_for_each(|(name, _)| script(&site.shims.join(name), &mark(name)))
+    }
+
+    /// Each compiler's name that left its mark in `home`, and what served under it.
+    fn used(&self, home: &Path) -> impl Iterator<Item = (String, &Compiler, PathBuf)> {
+        let names = PREFIXES
+            .iter()
+            .flat_map(|it| COMPILERS.map(|tool| (it, tool)));
+        names.filter_map(move |(wanted, tool)| {
+            let name = format!("{wanted}{tool}");
+            home.join(&name).symlink_metadata().ok()?;
+            let (compiler, program) = self.provider(wanted, tool)?;
+            Some((name, compiler, program))
+        })
     }
 
     /// A note on each stand-in that left its mark.
     pub fn stand_ins_used(&self, home: &Path) -> Vec<String> {
-        let used = |name: &str| home.join(name).symlink_metadata().is_ok();
-        let mut notes = Vec::new();
-        for (wanted, tool) in PREFIXES
-            .iter()
-            .flat_map(|p| COMPILERS.map(|tool| (p, tool)))
-        {
-            let name = format!("{wanted}{tool}");
-            if let Some((prefix, _)) = self.provider(wanted, tool).filter(|_| used(&name)) {
-                notes.push(format!("used {prefix}{tool}, as {name} is not installed"));
-            }
-        }
-        notes.extend(used(QEMU).then(|| "skipped the build's own call of QEMU".into()));
-        notes
+        let stand_ins = (self.used(home))
+            .map(|(name, _, program)| (name, name_of(&program)))
+            .filter(|(name, used)| name != used && self.insisted.is_none())
+            .map(|(name, used)| format!("used {used}, as {name} is not installed"));
+        let skipped = (SKIPPED.iter())
+            .filter(|(name, _)| home.join(name).symlink_metadata().is_ok())
+            .map(|(_, called)| format!("skipped the build's own call of {called}"));
+        stand_ins.chain(skipped).collect()
     }
 }
 
-const WRAPPER: &str = include_str!("wrapper.sh");
+fn name_of(program: &Path) -> String {
+    crate::submission::shown(program.file_name().unwrap_or_default())
+}
 
 /// What kind of program [`WRAPPER`] takes `tool` for, and the arguments that come last.
 fn wrapping(tool: &str) -> Option<(&'static str, &'static str)> {
@@ -144,22 +278,4 @@ fn wrapping(tool: &str) -> Option<(&'static str, &'static str)> {
         "strip" => Some(("stripper", "-N .none")),
         _ => None,
     }
-}
-
-/// A default target that goes on to boot the kernel would never end.
-const QEMU: &str = "qemu-system-riscv64";
-
-fn quote(word: impl AsRef<Path>) -> String {
-    let word = word.as_ref().to_string_lossy();
-    shlex::try_quote(&word).unwrap_or_default().into_owned()
-}
-
-fn script(path: &Path, body: &str) -> io::Result<()> {
-    let mut options = OpenOptions::new();
-    let mut file = options
-        .write(true)
-        .create_new(true)
-        .mode(0o755)
-        .open(path)?;
-    file.write_all(format!("#!/bin/sh\n{body}\n").as_bytes())
 }

@@ -21,7 +21,7 @@ const EXPECTED: [&str; 13] = [
     "python3", "perl", "dtc",
 ];
 
-fn pattern(pattern: &str) -> Regex {
+pub fn pattern(pattern: &str) -> Regex {
     Regex::new(pattern).expect("a valid pattern")
 }
 
@@ -132,7 +132,7 @@ pub fn missing_on_host(log: &str, cross: &Cross) -> Result<()> {
             return Err(Error::Host(why));
         }
     }
-    super::rust::missing_on_host(log)
+    Ok(())
 }
 
 fn finding(message: String) -> Finding {

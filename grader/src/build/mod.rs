@@ -1,12 +1,20 @@
 //! Builds a submission's kernel, in a private copy inside the sandbox.
 
+mod adjust;
 mod attempt;
+mod branch;
+mod cache;
 mod cross;
 mod diagnose;
 mod edit;
+mod git;
+mod handout;
+mod options;
 mod product;
 mod remedy;
 mod rust;
+mod shim;
+mod site;
 mod switches;
 #[cfg(test)]
 mod tests;
@@ -17,20 +25,15 @@ use std::path::{Path, PathBuf};
 use crate::error::{Blame, Error, Result};
 use crate::finding::Finding;
 use crate::sandbox::{End, Sandbox, Scratch};
-use crate::submission::{self, Search, Submission, Trouble, shown};
+use crate::submission::{self, Trouble, shown};
 use crate::suite::BuildSpec;
 use attempt::{Attempt, Plan};
+use handout::Handout;
+pub use options::Options;
 pub use trial::{try_gcc, try_make, try_rust};
 
-#[derive(Clone, Debug, Default, clap::Args)]
-pub struct Options {
-    /// The lab's folder inside the submission, where several could be it
-    #[arg(long, value_name = "PATH")]
-    pub lab: Option<PathBuf>,
-    /// Compile one file at a time, as when many submissions are built at once.
-    #[arg(skip)]
-    pub serial: bool,
-}
+/// More would gain little on a lab, and come near the limits on processes and memory.
+const MAX_JOBS: usize = 8;
 
 pub struct Build {
     /// Each choice and adjustment that was made.
@@ -62,10 +65,10 @@ pub fn build(path: &Path, spec: &BuildSpec, sandbox: &Sandbox, options: &Options
     let kernel = if about.is_file() && !submission::is_archive(path) {
         product::keep(path, PathBuf::new(), sandbox).map(Ok)
     } else {
-        let lab = options.lab.as_deref();
-        Submission::open(path, Search { spec, lab }, sandbox, &mut notes).and_then(|submission| {
-            let plan = Plan::new(&submission, spec, sandbox, !options.serial);
-            let (attempt, kernel) = persevere(plan)?;
+        let handout = Handout::open(options.handout.as_deref(), spec)?;
+        branch::open(path, spec, sandbox, options, &mut notes).and_then(|(submission, _tree)| {
+            let plan = Plan::new(&submission, &handout, spec, sandbox, !options.serial);
+            let (attempt, kernel) = with_any_toolchain(plan)?;
             notes.extend(attempt.notes);
             log = attempt.log;
             Ok(kernel)
@@ -83,32 +86,59 @@ pub fn build(path: &Path, spec: &BuildSpec, sandbox: &Sandbox, options: &Options
     Ok(Build { notes, log, kernel })
 }
 
-/// Builds again, from a fresh copy, for as long as the failure may not be the student's.
-fn persevere(mut plan: Plan) -> Result<(Attempt, Result<Kernel, Finding>), Trouble> {
+/// How many files a parallel build compiles at once.
+fn jobs() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    cores.min(MAX_JOBS)
+}
+
+type Outcome = (Attempt, Result<Kernel, Finding>);
+
+/// Turns to the other installed toolchains if the one that the submission asks for fails.
+/// If they all do, the first one's error is the one that the student knows.
+fn with_any_toolchain(mut plan: Plan) -> Result<Outcome, Trouble> {
+    let (first, kernel) = persevere(&mut plan)?;
+    let Err(finding) = &kernel else {
+        return Ok((first, kernel));
+    };
+    if matches!(first.end, End::OverLimit(_)) {
+        return Ok((first, kernel));
+    }
+    let host = plan.rule_out_host(&first);
+    for other in plan.other_toolchains(&first) {
+        let name = other.name();
+        plan.switch_to(other);
+        let (mut attempt, kernel) = persevere(&mut plan)?;
+        if kernel.is_ok() {
+            let note = format!(
+                "built with {name}, as with the usual toolchain {}",
+                finding.message
+            );
+            attempt.notes.insert(0, note);
+            return Ok((attempt, kernel));
+        }
+    }
+    host?;
+    match remedy::needs_newer_toolchain(finding, &first.site.copy) {
+        Some(advice) => Err(Error::Host(format!("{advice}\n{}", finding.message)).into()),
+        None => Ok((first, kernel)),
+    }
+}
+
+/// Builds again, from a fresh copy, for as long as a failure suggests something else to try.
+fn persevere(plan: &mut Plan) -> Result<Outcome, Trouble> {
     loop {
         let mut attempt = plan.attempt()?;
+        let (log, copy) = (&attempt.log, &attempt.site.copy);
         let kernel = match &attempt.end {
-            End::Success => product::collect(&mut attempt, &plan)?,
-            End::Failure => Err(diagnose::first_error(
-                &attempt.log,
-                &attempt.copy(),
-                &attempt.lab,
-            )),
+            End::Success => product::collect(&mut attempt, plan)?,
+            End::Failure => Err(diagnose::first_error(log, copy, &attempt.lab)),
             End::OverLimit(excess) => {
-                let finding = diagnose::over_limit(excess, &attempt.log, &attempt.copy());
+                let finding = diagnose::over_limit(excess, log, copy);
                 return Ok((attempt, Err(finding)));
             }
         };
-        if kernel.is_ok() {
-            return Ok((attempt, kernel));
-        }
-        if let Some(remedy) = remedy::suggest(&attempt.log, &plan.remedies) {
-            plan.remedies.push(remedy);
-        } else if plan.parallel && attempt.used_make {
-            // A Makefile need not work with -j, and which error is first must not be chance.
-            plan.parallel = false;
-        } else {
-            plan.rule_out_host(&attempt)?;
+        if kernel.is_ok() || !plan.learn(&attempt) {
             return Ok((attempt, kernel));
         }
     }

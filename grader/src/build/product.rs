@@ -20,7 +20,7 @@ const MAX_KERNEL_MIB: u64 = 64;
 const INTERMEDIATE: [&str; 3] = ["deps", "build", "incremental"];
 
 pub fn collect(attempt: &mut Attempt, plan: &Plan) -> Result<Result<Kernel, Finding>, Trouble> {
-    let (copy, lab) = (attempt.copy(), &attempt.lab);
+    let (copy, lab) = (attempt.site.copy.clone(), &attempt.lab);
     let contained = |path: PathBuf| {
         let path = path.canonicalize().ok()?;
         (path.starts_with(&copy) && path.is_file()).then_some(path)

@@ -11,12 +11,8 @@ use std::sync::LazyLock;
 
 use regex::bytes::{Captures, Regex};
 
-use super::edit::{is_makefile, texts};
+use super::edit::{is_makefile, pattern, texts};
 use crate::suite::{BuildSpec, NamePattern};
-
-fn pattern(pattern: &str) -> Regex {
-    Regex::new(&format!("(?m-u){pattern}")).expect("a valid pattern")
-}
 
 static NOT_CODE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r#"//.*|/\*(?s:.*?)\*/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'"#));

@@ -61,7 +61,7 @@ pub fn try_each(cross: &Cross, sandbox: &Sandbox) -> Result<Vec<String>> {
 }
 
 pub fn try_rust(sandbox: &Sandbox) -> Result<String> {
-    let cargo = super::rust::Rust::installed()?.cargo;
+    let cargo = super::rust::Toolchain::installed()?.cargo;
     let package = sandbox.scratch()?;
     for (name, content) in RUST_PACKAGE {
         let written = std::fs::write(package.path().join(name), content);

@@ -1,9 +1,11 @@
 # Runs $program with the arguments that a build gave, less those that would cost the kernel its
-# debug information. The grader sets $program and $kind above this text, and ends it with the call.
+# debug information. The grader sets $program, $kind and $dropped above this text, and ends it
+# with the call.
 # shellcheck shell=sh disable=SC2154
 
-# Whether a linker's option removes or packs debug information.
-strips() {
+# Whether a linker's option removes or packs debug information, or is among those $dropped.
+is_unwanted() {
+    case " $dropped " in *" ${1:-none} "*) return 0 ;; esac
     case $1 in
     -s | -S | -strip-all | --strip-all | -strip-debug | --strip-debug) ;;
     --compress-debug-sections=*) ;;
@@ -33,7 +35,7 @@ for word; do
     shift
     # The word after these belongs to another program.
     if [ "$held" ]; then
-        { [ "$held" = -Xlinker ] && strips "$word"; } || set -- "$@" "$held" "$word"
+        { [ "$held" = -Xlinker ] && is_unwanted "$word"; } || set -- "$@" "$held" "$word"
         held=
         continue
     fi
@@ -49,12 +51,12 @@ for word; do
         rest=${word#-Wl,},
         word=-Wl
         while [ "$rest" ]; do
-            strips "${rest%%,*}" || word=$word,${rest%%,*}
+            is_unwanted "${rest%%,*}" || word=$word,${rest%%,*}
             rest=${rest#*,}
         done
         [ "$word" != -Wl ] || continue
         ;;
-    linker:*) ! strips "$word" || continue ;;
+    linker:*) ! is_unwanted "$word" || continue ;;
     stripper:-[sgSdxX] | copier:-[gSxX]) continue ;;
     stripper:--* | copier:--*)
         case $word in

@@ -28,6 +28,12 @@ pub struct BuildSpec {
     pub keep: Vec<NamePattern>,
     /// How to tell the lab from the other folders of a submission.
     pub lab: LabHints,
+    /// Git branches on which the course keeps this lab, for when another one is checked out.
+    pub branches: Vec<String>,
+    /// What the build takes from the folder that `--handout` names.
+    pub handout: HandoutSpec,
+    /// Changes to the course's own code that a newer compiler needs.
+    pub adjust: Vec<Adjustment>,
     /// What a build may use.
     pub limits: BuildLimits,
     /// Trusted files laid over the submission before the build: path in the lab, and content.
@@ -55,6 +61,67 @@ pub struct LabHints {
     pub without: Vec<NamePattern>,
     /// Usual names of the lab's folder or of one above it, in lower case.
     pub names: Vec<NamePattern>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct HandoutSpec {
+    /// Files or folders of the lab that always come from the handout.
+    pub replace: Vec<PathBuf>,
+    /// Files or folders of the lab that come from the handout where the submission lacks them.
+    pub supply: Vec<PathBuf>,
+    /// How the path of the handout's folder of vendored crates may end. The first found is used.
+    pub crates: Vec<PathBuf>,
+    /// Tells a user who has no handout how to make one.
+    pub help: Option<String>,
+}
+
+/// A replacement of text in the private copy. The result mentions it wherever it was made.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Adjustment {
+    /// The names of the files to change.
+    pub files: NamePattern,
+    /// A regular expression for the text to replace.
+    pub find: Expression,
+    /// The new text, in which `${1}` stands for the first group.
+    pub replace: String,
+    /// Why the change is needed, for the result's note.
+    pub reason: String,
+    /// A regular expression. A file that matches it is left alone.
+    pub unless: Option<Expression>,
+    /// A regular expression. The change is made only after a failed build whose output matches it.
+    pub after_error: Option<Expression>,
+    /// The change is made only if the Rust compiler is of this version, such as "1.81", or newer.
+    pub since_rust: Option<RustVersion>,
+}
+
+/// A regular expression.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct Expression(#[schemars(with = "String")] pub regex::bytes::Regex);
+
+impl TryFrom<String> for Expression {
+    type Error = regex::Error;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        regex::bytes::Regex::new(&text).map(Expression)
+    }
+}
+
+/// A version of Rust, such as "1.81".
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct RustVersion(#[schemars(with = "String")] u32);
+
+impl TryFrom<String> for RustVersion {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let minor = text.strip_prefix("1.").and_then(|it| it.split('.').next());
+        (minor.and_then(|minor| minor.parse().ok()).map(RustVersion))
+            .ok_or_else(|| format!("`{text}` is no version of Rust; write one like \"1.81\""))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -150,7 +217,9 @@ impl BuildSpec {
         if self.command.is_some() && (self.tool.is_some() || !self.args.is_empty()) {
             return Err("`command` replaces `tool` and `args`: give one or the other".into());
         }
-        let mut paths = self.kernel.iter().chain(&self.lab.has);
+        let handout = &self.handout;
+        let lists = [&self.lab.has, &handout.replace, &handout.supply];
+        let mut paths = self.kernel.iter().chain(lists.into_iter().flatten());
         if let Some(path) = paths.find(|path| !stays_inside(path)) {
             return Err(format!(
                 "`{}` must be a path inside the lab",
@@ -204,6 +273,7 @@ mod tests {
         for (yaml, complaint) in [
             ("{command: sh b.sh, tool: make}", "one or the other"),
             ("kernel: ../vmlinux", "inside the lab"),
+            ("handout: {supply: [/etc]}", "inside the lab"),
             ("variables: {-f: x}", "name of a variable"),
             ("limits: {seconds: 0}", "limit of 0"),
         ] {

@@ -19,7 +19,7 @@ mod yaml;
 
 use std::path::PathBuf;
 
-pub use build::{BuildLimits, BuildSpec, BuildTool, NamePattern};
+pub use build::{Adjustment, BuildLimits, BuildSpec, BuildTool, NamePattern, RustVersion};
 pub use case::{Case, End, Length, RuleName};
 pub use files::built_in_names;
 pub use format::schema;

@@ -1,3 +1,7 @@
+mod cargo;
+mod handout;
+mod toolchains;
+
 use std::fs;
 use std::net::TcpListener;
 
@@ -22,17 +26,27 @@ fn spec(yaml: &str) -> BuildSpec {
 }
 
 fn try_build(path: &Path, spec: &BuildSpec) -> Result<Build> {
-    build(
-        path,
-        spec,
-        &SandboxArgs::default().open()?,
-        &Options::default(),
-    )
+    try_with(path, spec, &Options::default())
+}
+
+fn try_with(path: &Path, spec: &BuildSpec, options: &Options) -> Result<Build> {
+    build(path, spec, &SandboxArgs::default().open()?, options)
+}
+
+fn with_handout(handout: &Path) -> Options {
+    Options {
+        handout: Some(handout.into()),
+        ..Options::default()
+    }
 }
 
 /// The notes of a build that must succeed.
 fn notes(files: &[(&str, &str)], spec: &BuildSpec) -> String {
-    let built = try_build(tree(files).path(), spec).unwrap();
+    succeeded(try_build(tree(files).path(), spec))
+}
+
+fn succeeded(built: Result<Build>) -> String {
+    let built = built.unwrap();
     let kernel = built
         .kernel
         .unwrap_or_else(|it| panic!("{it:?}\n{}", built.log));
@@ -150,23 +164,6 @@ fn a_suite_can_bring_its_own_command() {
     assert_eq!(
         notes(&files, &spec),
         "took os.elf as the kernel, as there is no vmlinux"
-    );
-}
-
-#[test]
-fn cargo_builds_without_a_network() {
-    let manifest = "[package]\nname = \"os\"\nedition = \"2021\"\n";
-    let main = "#![no_std]\n#![no_main]\n#[panic_handler]\n\
-        fn panic(_: &core::panic::PanicInfo) -> ! { loop {} }\n";
-    let mut files = [("Cargo.toml", manifest), ("src/main.rs", main)];
-    assert_eq!(notes(&files, &spec("{}")), "");
-
-    let needy = format!("{manifest}[dependencies]\nsomething-never-downloaded = \"1\"\n");
-    files[0].1 = &needy;
-    let error = try_build(tree(&files).path(), &spec("{}")).err().unwrap();
-    assert!(
-        matches!(&error, Error::Host(why) if why.contains("cargo fetch")),
-        "{error}"
     );
 }
 
