@@ -46,7 +46,7 @@ impl<'a> Class<'a> {
         let terms = Terms {
             tickmark: env!("CARGO_PKG_VERSION").into(),
             suite: suite.name.clone(),
-            fingerprint: suite.fingerprint.clone(),
+            fingerprint: suite.fingerprint.clone() + &grader.build.digest(&suite.build)?,
             cases: suite.cases.iter().map(|case| case.name.clone()).collect(),
             max_score: suite.cases.iter().map(|case| case.points).sum(),
             lab: grader.build.lab.as_ref().map(shown),

@@ -56,11 +56,9 @@ impl BootArgs {
     pub fn grade_command(&self) -> Option<String> {
         let mut words = vec!["tickmark", "grade", self.submission.to_str()?];
         words.extend(["--suite", &self.suite.suite]);
-        let paths = [("--firmware", &self.firmware), ("--lab", &self.build.lab)];
-        let paths = paths
-            .into_iter()
-            .filter_map(|(flag, path)| Some((flag, path.as_ref()?)));
-        for (flag, path) in paths.chain(self.sandbox.expose.iter().map(|path| ("--expose", path))) {
+        let firmware = self.firmware.iter().map(|path| ("--firmware", &**path));
+        let exposed = self.sandbox.expose.iter().map(|path| ("--expose", &**path));
+        for (flag, path) in firmware.chain(self.build.flags()).chain(exposed) {
             words.extend([flag, path.to_str()?]);
         }
         words.extend(self.sandbox.no_sandbox.then_some("--no-sandbox"));
