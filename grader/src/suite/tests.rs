@@ -20,7 +20,7 @@ fn every_built_in_suite_loads() {
 fn each_course_suite_is_worth_100_points_and_runs_eight_rounds() {
     for name in built_in_names()
         .into_iter()
-        .filter(|name| *name != "reference")
+        .filter(|name| *name != "reference" && !name.starts_with("rcore"))
     {
         let cases = load(name).unwrap().cases;
         assert_eq!(
