@@ -1,0 +1,1 @@
+../../rcore-ch3/overlay/build.rs

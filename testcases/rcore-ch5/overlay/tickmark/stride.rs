@@ -1,0 +1,49 @@
+//! Tries `set_priority`, and then becomes six spinners with the priorities 5 to 10.
+//!
+//! It needs only write and fork, which the starter code has. The first process is one of the
+//! spinners: it may not exit, and waiting for the others would take turns from them.
+
+#![no_std]
+#![no_main]
+
+mod user;
+
+use user::{call, say, spin};
+
+const SET_PRIORITY: usize = 140;
+const FORK: usize = 220;
+
+/// A priority is at least 2.
+const ACCEPTED: [isize; 3] = [2, 10, 16];
+const REFUSED: [isize; 4] = [1, -1, -10, 0];
+
+/// In no order, so that a scheduler which goes by age or by PID does not look right.
+const CHILDREN: [usize; 5] = [7, 10, 5, 9, 6];
+const OWN: usize = 8;
+
+fn set_priority(priority: isize) -> isize {
+    call(SET_PRIORITY, [priority as usize, 0, 0])
+}
+
+fn become_spinner(priority: usize) -> ! {
+    set_priority(priority as isize);
+    say(format_args!("a process spins with priority {priority}"));
+    spin(priority)
+}
+
+extern "C" fn main() -> ! {
+    for priority in ACCEPTED.into_iter().chain(REFUSED) {
+        let result = set_priority(priority);
+        // A bad priority that was accepted must not be there when the scheduler next runs.
+        set_priority(OWN as isize);
+        say(format_args!("set_priority({priority}) returned {result}"));
+    }
+    for priority in CHILDREN {
+        match call(FORK, [0; 3]) {
+            0 => become_spinner(priority),
+            1.. => {}
+            error => say(format_args!("fork failed with {error}")),
+        }
+    }
+    become_spinner(OWN)
+}
