@@ -6,7 +6,7 @@ build:
   lab: {has: [Cargo.toml, src/trap], with: [switch.S], without: [memory_set.rs], names: [os]}
   branches: [ch3]
   handout:
-    crates: [os-vendor, os/vendor, vendor]
+    crates: [os-vendor, user-vendor, vendor]
     help: >-
       It is a checkout of the starter code's branch ch3, with the course's checker cloned anywhere
       inside it, or with the crates that `cargo vendor` fetches in os/.

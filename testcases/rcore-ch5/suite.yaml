@@ -6,7 +6,7 @@ build:
   lab: {has: [Cargo.toml, src/trap], with: [processor.rs, manager.rs], without: [inode.rs], names: [os]}
   branches: [ch5]
   handout:
-    crates: [os-vendor, os/vendor, vendor]
+    crates: [os-vendor, user-vendor, vendor]
     help: >-
       It is a checkout of the starter code's branch ch5, with the course's checker cloned anywhere
       inside it, or with the crates that `cargo vendor` fetches in os/.

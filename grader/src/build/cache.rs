@@ -18,7 +18,7 @@ use crate::submission::hex;
 
 /// An entry that was not used for so long is removed when another is made.
 const KEPT: Duration = Duration::from_secs(60 * 24 * 3600);
-const WRITING: &str = "cannot write to the cache";
+pub const WRITING: &str = "cannot write to the cache";
 
 pub struct Entry {
     pub path: PathBuf,

@@ -18,8 +18,8 @@ const MAX_DEPTH: usize = 5;
 #[derive(Default)]
 pub struct Handout {
     pub root: Option<PathBuf>,
-    /// The folder of vendored crates, if the suite asks for one.
-    pub crates: Option<PathBuf>,
+    /// The folders of vendored crates that the suite asks for.
+    pub crates: Vec<PathBuf>,
     /// The folder that holds the files which the suite names.
     lab: Option<PathBuf>,
 }
@@ -44,10 +44,10 @@ impl Handout {
             let mut entries = folder.read_dir().into_iter().flatten().flatten();
             entries.any(|entry| is_vendored(&entry.path()))
         };
-        let crates = wanted.crates.iter().find_map(|end| {
-            (folders.iter()).find(|folder| folder.ends_with(end) && holds_crates(folder))
-        });
-        if crates.is_none() && !wanted.crates.is_empty() {
+        let is_named = |folder: &Path| wanted.crates.iter().any(|end| folder.ends_with(end));
+        let mut crates = folders.clone();
+        crates.retain(|folder| is_named(folder) && holds_crates(folder));
+        if crates.is_empty() && !wanted.crates.is_empty() {
             let names = list(&wanted.crates, " or ");
             return Err(lacks(format!("has no vendored crates in {names}")));
         }
@@ -57,7 +57,7 @@ impl Handout {
             return Err(lacks(format!("has no folder with {}", list(&paths, ", "))));
         }
         Ok(Handout {
-            crates: crates.cloned(),
+            crates,
             lab: lab.cloned(),
             root: Some(real),
         })

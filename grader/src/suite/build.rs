@@ -70,7 +70,7 @@ pub struct HandoutSpec {
     pub replace: Vec<PathBuf>,
     /// Files or folders of the lab that come from the handout where the submission lacks them.
     pub supply: Vec<PathBuf>,
-    /// How the path of the handout's folder of vendored crates may end. The first found is used.
+    /// How the paths of the handout's folders of vendored crates may end.
     pub crates: Vec<PathBuf>,
     /// Tells a user who has no handout how to make one.
     pub help: Option<String>,

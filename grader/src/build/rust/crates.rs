@@ -31,7 +31,9 @@ static REVISION: LazyLock<Regex> =
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\bpackage\s*=\s*["']([\w-]+)"#));
 static FIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r#"^(name|version)\s*=\s*"([\w.+-]+)""#));
 static MISSING: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?:no matching package named|searched package name:|for the requirement) `([\w-]+)")
+    pattern(
+        r"(?:no matching package named|searched package name:|for the requirement) `([\w-]+)(?: = .([\^=~]?[\d.]+))?",
+    )
 });
 
 pub fn is_vendored(folder: &Path) -> bool {
@@ -42,6 +44,14 @@ pub fn is_vendored(folder: &Path) -> bool {
 pub fn missing(log: &str) -> Option<String> {
     let found = MISSING.captures(log.as_bytes())?;
     Some(String::from_utf8_lossy(&found[1]).into_owned())
+}
+
+/// The same crate as `cargo add` takes it, with its version where the log has one.
+pub fn requirement(log: &str) -> Option<String> {
+    let found = MISSING.captures(log.as_bytes())?;
+    let parts = found.iter().skip(1).flatten();
+    let parts: Vec<_> = parts.map(|part| part.as_bytes()).collect();
+    Some(String::from_utf8_lossy(&parts.join(&b'@')).replace('^', ""))
 }
 
 /// A TOML string.
@@ -74,6 +84,11 @@ fn catalogue(folders: impl Iterator<Item = PathBuf>) -> Catalogue {
     folders.filter_map(describe).collect()
 }
 
+/// The crates that lie directly in `folder`.
+pub fn catalogue_in(folder: &Path) -> Catalogue {
+    catalogue(folders(folder, 1))
+}
+
 fn folders(root: &Path, depth: usize) -> impl Iterator<Item = PathBuf> + use<> {
     let walk = WalkDir::new(root).min_depth(1).max_depth(depth);
     let entries = walk.sort_by_file_name().into_iter().flatten();
@@ -89,7 +104,7 @@ pub fn redirect(
     added: &[String],
     notes: &mut Vec<String>,
 ) -> io::Result<String> {
-    let handed_out = catalogue(folders(vendor, 1));
+    let handed_out = catalogue_in(vendor);
     let own = catalogue(folders(&site.copy, usize::MAX).filter(|it| is_vendored(it)));
     let find = |name: &[u8]| {
         let mut all = handed_out.iter().rev().chain(own.iter().rev());
@@ -110,7 +125,7 @@ pub fn redirect(
 
     let unpacked = site.home.join("crates");
     (added.iter()).try_for_each(|name| downloads::unpack(name, &unpacked))?;
-    let mut others = catalogue(folders(&unpacked, 1));
+    let mut others = catalogue_in(&unpacked);
     others.extend(own);
     others.retain(|key, _| added.contains(&key.0) && !handed_out.contains_key(key));
     if !added.is_empty() {

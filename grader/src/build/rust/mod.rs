@@ -81,7 +81,7 @@ impl Rust {
         if rust.toolchain.lacks_core() {
             rust.core = Some(precompile::core(&rust, sandbox)?);
         }
-        if let (Some(root), Some(crates)) = (&handout.root, &handout.crates) {
+        if let (Some(root), crates @ [_, ..]) = (&handout.root, handout.crates.as_slice()) {
             let vendor = precompile::vendor(crates, sandbox)?;
             let path = rust.vendor.insert(vendor).path.clone();
             rust.dependencies = precompile::dependencies(&rust, root, &path, spec, sandbox)?;
@@ -211,10 +211,12 @@ impl Rust {
         let lacks_crate = says(&["--offline", "offline mode"]) || crates::missing(log).is_some();
         let number = self.toolchain.number();
         let advice = if lacks_crate && self.vendor.is_some() {
-            "the build needs a crate that the handout, the submission and this machine's downloads \
-             all lack.\nAdd it to a package of your own and run `cargo fetch`, or have the student \
-             run `cargo vendor`."
-                .into()
+            let wanted = crates::requirement(log).unwrap_or("NAME".into());
+            format!(
+                "the build needs a crate that the handout, the submission and this machine's \
+                 downloads all lack.\nIf it is on crates.io, run `cargo new more && cd more && \
+                 cargo add {wanted} && cargo fetch`. Or have the student run `cargo vendor`."
+            )
         } else if lacks_crate {
             format!(
                 "the build needs crates that this machine has not downloaded, and has no network.\n\

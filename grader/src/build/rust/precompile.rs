@@ -1,12 +1,13 @@
 //! Compiles `core` and the handout's crates once, into the cache. No file of a submission is there.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::{Rust, crates};
-use crate::build::cache::{self, Entry, copy_files};
+use crate::build::cache::{self, Entry, WRITING, copy_files};
 use crate::build::edit::{overlay, pattern};
 use crate::build::git::Repository;
 use crate::build::handout::{folders, has_all};
@@ -19,7 +20,6 @@ use crate::suite::{BuildLimits, BuildSpec};
 /// Not a student's package name, so that cargo never takes our product for the student's.
 const NAME: &str = "name = \"tickmark-precompiled\"";
 const SECONDS: u32 = 1200;
-const WRITING: &str = "cannot write to the cache";
 
 /// The files of a package that decide how its dependencies are compiled.
 const SETTINGS: [&str; 3] = ["Cargo.toml", ".cargo/config", ".cargo/config.toml"];
@@ -59,18 +59,22 @@ pub fn core(rust: &Rust, sandbox: &Sandbox) -> Result<Entry> {
 }
 
 /// A copy of the handout's vendored crates, at a path that stays the same from build to build.
-pub fn vendor(folder: &Path, sandbox: &Sandbox) -> Result<Entry> {
-    let digest = submission::digest(folder).or_usage("cannot read the handout's crates")?;
-    cache::entry("vendor", &digest, sandbox, |entry| {
-        copy_files(folder, entry, |_| true).or_host(WRITING)?;
-        // The checksums list files that a `.gitignore` may have dropped, or git's line endings changed.
-        for package in entry.read_dir().or_host(WRITING)?.flatten() {
-            if crates::is_vendored(&package.path()) {
-                let list = package.path().join(crates::CHECKSUMS);
-                fs::write(list, r#"{"files":{}}"#).or_host(WRITING)?;
-            }
+pub fn vendor(folders: &[PathBuf], sandbox: &Sandbox) -> Result<Entry> {
+    const READING: &str = "cannot read the handout's crates";
+    let digests = folders.iter().map(|folder| submission::digest(folder));
+    let key = digests.collect::<Result<String, _>>().or_usage(READING)?;
+    cache::entry("vendor", &key, sandbox, |entry| {
+        // Folders' names need not tell versions apart, so the copies are named anew.
+        let all = folders
+            .iter()
+            .flat_map(|folder| crates::catalogue_in(folder));
+        for ((name, version), from) in all.collect::<BTreeMap<_, _>>() {
+            let to = entry.join(format!("{name}-{version}"));
+            copy_files(&from, &to, |_| true).or_host(WRITING)?;
+            // A `.gitignore` may have dropped files that have a checksum, or git changed their lines.
+            fs::write(to.join(crates::CHECKSUMS), r#"{"files":{}}"#).or_host(WRITING)?;
         }
-        Ok(())
+        fs::create_dir_all(entry).or_host(WRITING)
     })
 }
 
