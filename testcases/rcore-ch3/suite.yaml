@@ -4,6 +4,8 @@ description: rCore chapter 3, time sharing
 build:
   tool: cargo
   lab: {has: [Cargo.toml, src/trap], with: [switch.S], without: [memory_set.rs], names: [os]}
+  # With debug information, a crash is reported with its file and line.
+  variables: {CARGO_PROFILE_RELEASE_DEBUG: "true", CARGO_PROFILE_RELEASE_STRIP: "false"}
   branches: [ch3]
   handout:
     crates: [os-vendor, user-vendor, vendor]

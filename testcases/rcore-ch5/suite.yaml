@@ -4,6 +4,8 @@ description: rCore chapter 5, stride scheduling
 build:
   tool: cargo
   lab: {has: [Cargo.toml, src/trap], with: [processor.rs, manager.rs], without: [inode.rs], names: [os]}
+  # With debug information, a crash is reported with its file and line.
+  variables: {CARGO_PROFILE_RELEASE_DEBUG: "true", CARGO_PROFILE_RELEASE_STRIP: "false"}
   branches: [ch5]
   handout:
     crates: [os-vendor, user-vendor, vendor]

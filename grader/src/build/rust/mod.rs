@@ -156,8 +156,7 @@ impl Rust {
         }
         let unstable = lenient || self.builds_core || toolchain.lacks_core();
         let variables = format!(
-            "export CARGO_NET_OFFLINE=true RUSTC={} {}\n\
-             export CARGO_PROFILE_RELEASE_DEBUG=true CARGO_PROFILE_RELEASE_STRIP=false",
+            "export CARGO_NET_OFFLINE=true RUSTC={} {}",
             quote(&rustc),
             if unstable { "RUSTC_BOOTSTRAP=1" } else { "" },
         );

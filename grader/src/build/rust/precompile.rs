@@ -30,7 +30,8 @@ type Files = Vec<(PathBuf, Vec<u8>)>;
 pub fn core(rust: &Rust, sandbox: &Sandbox) -> Result<Entry> {
     let toolchain = &rust.toolchain;
     cache::entry("core", &rust.identity(), sandbox, |entry| {
-        let manifest = format!("[package]\n{NAME}\nversion = \"0.0.0\"\n");
+        let manifest =
+            format!("[package]\n{NAME}\nversion = \"0.0.0\"\n[profile.release]\ndebug = true\n");
         let site = package(vec![("Cargo.toml".into(), manifest.into())], sandbox)?;
         // Debian ships the library's own crates with it.
         let vendor = toolchain.library().map(|library| library.join("vendor"));
