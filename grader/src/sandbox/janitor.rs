@@ -27,6 +27,7 @@ while read -r change id; do
     esac
 done
 for id in $groups; do kill -s KILL -- "-$id"; done
+test -e "$1" || exit 0
 PATH=$PATH:/usr/bin:/bin
 rm -rf "$1" || { sleep 1; chmod -R u+rwx "$1"; rm -rf "$1"; }
 "#;
@@ -86,6 +87,8 @@ impl Janitor {
 
 impl Drop for Janitor {
     fn drop(&mut self) {
+        // The folder is empty after an orderly end, and this spares the shell from starting `rm`.
+        let _ = std::fs::remove_dir(&self.folder);
         // Waiting closes the shell's input first.
         let _ = self.shell.wait();
     }
