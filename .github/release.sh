@@ -12,13 +12,12 @@ if [ "${1:-v$version}" != "v$version" ]; then
 fi
 
 # Naming the target keeps the flag away from the macros, which cannot be static.
-processor=$(uname -m)
-target=$processor-unknown-linux-gnu
+target=$(uname -m)-unknown-linux-gnu
 RUSTFLAGS="-C target-feature=+crt-static -C strip=symbols" \
     cargo build --locked --release --package tickmark --target "$target" --target-dir target
 
 # `package.metadata.binstall` in grader/Cargo.toml has this name and this layout.
-archive=tickmark-$processor-linux.tar.gz
+archive=tickmark-$target.tar.gz
 mkdir -p target/dist
 tar --create --gzip --owner=0 --group=0 --file "target/dist/$archive" \
     LICENSE-APACHE LICENSE-MIT --directory "target/$target/release" tickmark

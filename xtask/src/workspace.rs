@@ -7,6 +7,14 @@ use std::process::{Command, ExitCode};
 use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
 
+/// How the grader's own crate is compiled for grading.
+const OPTIMISED: [&str; 4] = [
+    "opt-level=1",
+    "debug-assertions=false",
+    "incremental=false",
+    "codegen-units=4",
+];
+
 pub fn root() -> &'static Path {
     let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
     xtask.parent().expect("xtask lies inside the workspace")
@@ -49,8 +57,8 @@ pub fn build_grader() -> Result<PathBuf> {
 /// The release profile would compile every dependency a second time. This shares them with xtask
 /// and the tests, and changes only how the grader's own crate is compiled.
 pub fn build_grader_beside<T>(other: impl FnOnce() -> Result<T>) -> Result<(PathBuf, T)> {
-    let settings = ["opt-level=1", "incremental=false", "codegen-units=4"]
-        .map(|setting| format!("--config=profile.dev.package.tickmark.{setting}"));
+    let settings =
+        OPTIMISED.map(|setting| format!("--config=profile.dev.package.tickmark.{setting}"));
     let sh = shell()?;
     let build = cmd!(sh, "cargo build --workspace --bin tickmark {settings...}");
     let mut cargo = Command::from(build).spawn()?;
