@@ -86,6 +86,12 @@ impl Complaint {
                 .find(|(_, text)| text.contains(odd))
                 .map(|it| it.0);
         }
+        if message.contains("more than one document") {
+            let starts = (1..)
+                .zip(yaml.lines())
+                .filter(|(_, text)| text.starts_with("---"));
+            line = starts.last().map(|it| it.0);
+        }
         let context = message.split_once(", while ").map(|(_, context)| context);
         let begun = context.and_then(|it| PLACE.captures(it)?.get(1)?.as_str().parse().ok());
         Complaint {

@@ -6,6 +6,7 @@ mod slips;
 #[cfg(test)]
 mod tests;
 mod values;
+mod warnings;
 
 use std::borrow::Cow;
 
@@ -19,25 +20,6 @@ use complaint::Complaint;
 use values::{Value, values};
 
 pub const MAX_BYTES: usize = 1 << 20;
-
-/// The keys whose texts are compared with a kernel's output, or handed to the kernel.
-const EXACT_KEYS: [&str; 15] = [
-    "expect",
-    "forbid",
-    "interleave",
-    "args",
-    "ignore",
-    "set",
-    "switch",
-    "running",
-    "spawn",
-    "yield",
-    "sleep",
-    "wake",
-    "exit",
-    "preempt_off",
-    "preempt_on",
-];
 
 /// A YAML file's text, and its name for messages.
 pub struct Yaml {
@@ -83,54 +65,6 @@ impl Yaml {
 
     fn key(&self, value: &Value) -> &str {
         self.text[value.key.clone()].trim_matches(['"', '\''])
-    }
-
-    /// Texts that load, but probably not as they were meant. Each warning names its file and line.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn warnings(&self) -> Vec<String> {
-        let exact = |value: &&Value| EXACT_KEYS.contains(&self.key(value));
-        let warn = |value: &Value| {
-            let doubt = self
-                .cut_by_comment(value)
-                .or_else(|| self.odd_space(value))?;
-            Some(format!("{}:{}: {doubt}", self.name, value.line))
-        };
-        self.values.iter().filter(exact).filter_map(warn).collect()
-    }
-
-    /// In `task #1 done` the `#` was meant as text, while in `done # the end` it was not.
-    fn cut_by_comment(&self, value: &Value) -> Option<String> {
-        let after = &self.text[value.span.end..];
-        let comment = after.trim_start_matches([' ', '\t']).strip_prefix('#');
-        let comment = comment.filter(|_| !value.quoted)?.lines().next()?;
-        let numbered = comment
-            .trim_start()
-            .starts_with(|c: char| c.is_ascii_digit());
-        if comment.starts_with(' ') && !numbered {
-            return None;
-        }
-        let kept = &self.text[value.span.clone()];
-        let whole = kept.to_owned() + after.lines().next()?;
-        let kept = match kept {
-            "" => "nothing".into(),
-            _ => format!("only `{kept}`"),
-        };
-        Some(format!(
-            "`#` starts a comment, so `{}` gets {kept}\nhelp: to keep the rest, write '{}'",
-            self.key(value),
-            whole.trim().replace('\'', "''")
-        ))
-    }
-
-    fn odd_space(&self, value: &Value) -> Option<String> {
-        let text = &self.text[value.span.clone()];
-        text.contains(['\u{a0}', '\u{202f}', '\u{200b}']).then(|| {
-            format!(
-                "a text of `{}` holds a no-break or invisible space, which is not a plain space\n\
-                 help: type the text again, unless that space is meant",
-                self.key(value)
-            )
-        })
     }
 
     /// Refuses a newer format before its unknown keys can be blamed.
@@ -205,6 +139,8 @@ impl Yaml {
                 let key = rest.split([':', '#', '"', '\'']).next().unwrap_or_default();
                 let cause = if rest.is_empty() || rest.starts_with('#') {
                     return None;
+                } else if line.starts_with("```") {
+                    "this line is a code fence from Markdown; delete it"
                 } else if indent.contains('\t') {
                     "this line is indented with a tab; YAML allows only spaces"
                 } else if !indent.is_ascii() {

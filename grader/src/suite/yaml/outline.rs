@@ -8,8 +8,6 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use unsafe_libyaml as libyaml;
-
 pub struct Piece {
     pub kind: Kind,
     /// The piece's bytes in the text, and its line, counted from 1.
@@ -32,18 +30,18 @@ pub enum Kind {
 /// Yields a text's pieces up to its end or its first syntax error.
 pub struct Outline<'a> {
     /// The parser points to itself, so it must not move.
-    parser: *mut libyaml::yaml_parser_t,
+    parser: *mut unsafe_libyaml::yaml_parser_t,
     text: PhantomData<&'a str>,
 }
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str) -> Self {
-        let parser = Box::into_raw(Box::<libyaml::yaml_parser_t>::new_uninit()).cast();
+        let parser = Box::into_raw(Box::<unsafe_libyaml::yaml_parser_t>::new_uninit()).cast();
         // SAFETY: `parser` has room for a parser, which the first call fills in. `text` outlives it.
         unsafe {
-            assert!(libyaml::yaml_parser_initialize(parser).ok);
-            libyaml::yaml_parser_set_encoding(parser, libyaml::YAML_UTF8_ENCODING);
-            libyaml::yaml_parser_set_input_string(parser, text.as_ptr(), text.len() as u64);
+            assert!(unsafe_libyaml::yaml_parser_initialize(parser).ok);
+            unsafe_libyaml::yaml_parser_set_encoding(parser, unsafe_libyaml::YAML_UTF8_ENCODING);
+            unsafe_libyaml::yaml_parser_set_input_string(parser, text.as_ptr(), text.len() as u64);
         }
         Outline {
             parser,
@@ -61,12 +59,12 @@ impl Iterator for Outline<'_> {
             // SAFETY: The parser is initialised. A call that succeeds fills in the event, which is
             // deleted once, after `piece` has copied what it needs.
             let (ended, piece) = unsafe {
-                if libyaml::yaml_parser_parse(self.parser, event.as_mut_ptr()).fail {
+                if unsafe_libyaml::yaml_parser_parse(self.parser, event.as_mut_ptr()).fail {
                     return None;
                 }
                 let event = event.assume_init_mut();
-                let read = (event.type_ == libyaml::YAML_NO_EVENT, piece(event));
-                libyaml::yaml_event_delete(event);
+                let read = (event.type_ == unsafe_libyaml::YAML_NO_EVENT, piece(event));
+                unsafe_libyaml::yaml_event_delete(event);
                 read
             };
             if ended || piece.is_some() {
@@ -80,7 +78,7 @@ impl Drop for Outline<'_> {
     fn drop(&mut self) {
         // SAFETY: `new` initialised the parser in a box of its own, and nothing uses it after this.
         unsafe {
-            libyaml::yaml_parser_delete(self.parser);
+            unsafe_libyaml::yaml_parser_delete(self.parser);
             drop(Box::from_raw(self.parser));
         }
     }
@@ -89,21 +87,23 @@ impl Drop for Outline<'_> {
 /// # Safety
 ///
 /// The parser has filled in `event`, and it has not been deleted.
-unsafe fn piece(event: &libyaml::yaml_event_t) -> Option<Piece> {
+unsafe fn piece(event: &unsafe_libyaml::yaml_event_t) -> Option<Piece> {
     let data = &event.data;
     // SAFETY: The event's type says which field of the union holds. An anchor is null or a C string.
     let (kind, name) = unsafe {
         let (kind, anchor) = match event.type_ {
-            libyaml::YAML_SEQUENCE_START_EVENT => (Kind::OpenList, data.sequence_start.anchor),
-            libyaml::YAML_MAPPING_START_EVENT => (Kind::OpenKeys, data.mapping_start.anchor),
-            libyaml::YAML_SEQUENCE_END_EVENT | libyaml::YAML_MAPPING_END_EVENT => {
+            unsafe_libyaml::YAML_SEQUENCE_START_EVENT => {
+                (Kind::OpenList, data.sequence_start.anchor)
+            }
+            unsafe_libyaml::YAML_MAPPING_START_EVENT => (Kind::OpenKeys, data.mapping_start.anchor),
+            unsafe_libyaml::YAML_SEQUENCE_END_EVENT | unsafe_libyaml::YAML_MAPPING_END_EVENT => {
                 (Kind::Close, std::ptr::null_mut())
             }
-            libyaml::YAML_SCALAR_EVENT => match data.scalar.style {
-                libyaml::YAML_PLAIN_SCALAR_STYLE => (Kind::Unquoted, data.scalar.anchor),
+            unsafe_libyaml::YAML_SCALAR_EVENT => match data.scalar.style {
+                unsafe_libyaml::YAML_PLAIN_SCALAR_STYLE => (Kind::Unquoted, data.scalar.anchor),
                 _ => (Kind::Quoted, data.scalar.anchor),
             },
-            libyaml::YAML_ALIAS_EVENT => (Kind::Alias, data.alias.anchor),
+            unsafe_libyaml::YAML_ALIAS_EVENT => (Kind::Alias, data.alias.anchor),
             _ => return None,
         };
         let name = (!anchor.is_null()).then(|| CStr::from_ptr(anchor.cast()).to_bytes().to_vec());

@@ -124,6 +124,11 @@ fn a_slip_is_named_at_its_own_line() {
         ),
         ("    rounds: 3\u{a0}", "4: this line has a no-break"),
         ("  -\u{a0}name: b", "4: this line has a no-break"),
+        (
+            "---\nversion: 1",
+            "4: a `---` line starts a second document",
+        ),
+        ("```", "4: this line is a code fence"),
         ("    rounds：3", "4: this line has a full-width colon"),
         (
             "    rounds:3\n    ticks: 3",
@@ -192,10 +197,14 @@ fn a_text_that_is_not_what_it_looks_like_gets_a_warning() {
     for lines in [
         "expect: #1 done",
         "forbid: task # 2",
+        "expect: “done”",
         "expect: ['a\u{a0}b']",
     ] {
         assert!(warnings(lines)[0].starts_with("s.yaml:4: "), "{lines}");
     }
+    assert!(
+        warnings("expect:\n      - a\n        - b")[0].contains(":6: a text of `expect` takes in")
+    );
     for lines in [
         "expect: 'task #1'",
         "expect: task#1",
