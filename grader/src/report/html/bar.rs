@@ -1,4 +1,4 @@
-//! The bar under the score. It shows what became of the points, whatever the verdicts are.
+//! The bar under the score. It shows which points were earned, lost or not judged.
 
 use crate::points::Points;
 use crate::score::{CaseResult, Verdict};
@@ -29,14 +29,13 @@ impl Fate {
 
 /// What became of a testcase's points. No part is empty.
 pub fn parts(case: &CaseResult) -> Vec<(Fate, Points)> {
-    let rest = match case.verdict {
-        Verdict::Pass | Verdict::Fail => Fate::Lost,
-        Verdict::Skipped | Verdict::Inconclusive => Fate::Unjudged,
+    let parts = match case.verdict {
+        Verdict::Pass | Verdict::Fail => vec![
+            (Fate::Earned, case.score),
+            (Fate::Lost, case.max_score - case.score),
+        ],
+        Verdict::Skipped | Verdict::Inconclusive => vec![(Fate::Unjudged, case.max_score)],
     };
-    let parts = [
-        (Fate::Earned, case.score),
-        (rest, case.max_score - case.score),
-    ];
     parts
         .into_iter()
         .filter(|part| part.1 > Points::ZERO)
