@@ -15,6 +15,7 @@ const POLICIES: &[(&str, Policy)] = &[
     ("shortest", Policy::Shortest),
     ("largest", Policy::Largest),
     ("round-robin", Policy::RoundRobin),
+    ("stride", Policy::Stride),
 ];
 const MECHANISMS: &[(&str, Mechanism)] = &[
     ("context", Mechanism::Context),
@@ -53,7 +54,7 @@ impl Options {
             None => words.take("demo", |it| choice(it, demo::ALL))?,
         };
         let (demo, needs_paging) = demo.unwrap_or(demo::ALL[0].1);
-        let usual_hz = if policy == Policy::RoundRobin { 100 } else { 1 };
+        let usual_hz = if policy.has_rounds() { 1 } else { 100 };
         let options = Options {
             demo,
             policy,

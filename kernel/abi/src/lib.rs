@@ -11,11 +11,17 @@ pub const WRITE: usize = 64;
 pub const EXIT: usize = 93;
 /// `yield()` gives up the rest of the time slice.
 pub const YIELD: usize = 124;
+/// `set_priority(priority)` returns the priority, which is at least [`MIN_PRIORITY`].
+pub const SET_PRIORITY: usize = 140;
 /// `get_time(&mut TimeVal)` tells the time since boot.
 pub const GET_TIME: usize = 169;
 
 pub const STDOUT: usize = 1;
 
+pub const MIN_PRIORITY: isize = 2;
+
+/// The number is rCore's.
+pub const BAD_PRIORITY: isize = -1;
 pub const BAD_FILE: isize = -9;
 pub const BAD_ADDRESS: isize = -14;
 pub const NO_SUCH_CALL: isize = -38;

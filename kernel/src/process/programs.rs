@@ -10,5 +10,6 @@ macro_rules! programs {
 }
 
 pub const PROGRAMS: &[(&str, Program)] = programs!(
-    "clock", "exit", "jump", "load", "pointers", "power", "private", "recurse", "store"
+    "clock", "exit", "jump", "load", "pointers", "power", "priority", "private", "recurse", "spin",
+    "store"
 );

@@ -24,9 +24,19 @@ pub fn handle(frame: &mut TrapFrame) {
             sched::with_current(|task| task.exit(x[A0] as i32));
             Ok(0)
         }
+        abi::SET_PRIORITY => Ok(set_priority(x[A0] as isize)),
         _ => Ok(abi::NO_SUCH_CALL),
     };
     x[A0] = result.unwrap_or(abi::BAD_ADDRESS) as usize;
+}
+
+/// The priority is signed: read as unsigned, a negative one would pass for a very high one.
+fn set_priority(priority: isize) -> isize {
+    if priority < abi::MIN_PRIORITY {
+        return abi::BAD_PRIORITY;
+    }
+    sched::with_current(|task| task.priority = priority as u64);
+    priority
 }
 
 fn write(file: usize, start: usize, length: usize) -> Result<isize, BadAddress> {

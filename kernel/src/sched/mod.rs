@@ -1,6 +1,7 @@
 //! The scheduler decides when the CPU changes hands, and to whom. `switch` carries that out.
 
 mod policy;
+mod stride;
 mod table;
 mod task;
 

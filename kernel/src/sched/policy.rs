@@ -2,6 +2,7 @@
 
 use core::cmp::Reverse;
 
+use super::stride;
 use super::table::Table;
 use super::task::Pid;
 
@@ -13,6 +14,8 @@ pub enum Policy {
     Largest,
     /// One tick each, in order of PID.
     RoundRobin,
+    /// One tick each, as often as is in proportion to the priority.
+    Stride,
 }
 
 impl Policy {
@@ -20,7 +23,7 @@ impl Policy {
     /// Of equals, the one with the lowest PID wins.
     pub fn pick(self, tasks: &mut Table, current: Pid) -> Option<Pid> {
         tasks.ready().next()?;
-        if self != Policy::RoundRobin && tasks.ready().all(|task| task.counter == 0) {
+        if self.has_rounds() && tasks.ready().all(|task| task.counter == 0) {
             refill(tasks);
         }
         let ready = tasks.ready();
@@ -35,8 +38,18 @@ impl Policy {
                 next.counter = 1;
                 next
             }
+            Policy::Stride => {
+                let next = ready.min_by_key(|it| it.pass)?.pid;
+                stride::take_turn(tasks, next);
+                &mut tasks[next]
+            }
         };
         Some(next.pid)
+    }
+
+    /// Whether counters are refilled once a round. Under the other policies a slice is one tick.
+    pub fn has_rounds(self) -> bool {
+        matches!(self, Policy::Shortest | Policy::Largest)
     }
 }
 

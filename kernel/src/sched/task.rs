@@ -46,6 +46,8 @@ pub struct Task {
     pub priority: u64,
     /// The ticks left of its time slice.
     pub counter: u64,
+    /// Under stride scheduling, how far off its next turn is.
+    pub pass: u64,
     /// While this is above zero, the thread keeps the CPU.
     pub preempt_count: u32,
     /// Where the thread goes on, for the one way of switching and for the other.
@@ -93,6 +95,7 @@ impl TaskPage {
             state: State::Ready,
             priority,
             counter: 0,
+            pass: 0,
             preempt_count: 0,
             context: Context::default(),
             frame: ptr::null_mut(),

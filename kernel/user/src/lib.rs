@@ -43,6 +43,11 @@ pub fn yield_now() {
     unsafe { syscall(YIELD, [0; 3]) };
 }
 
+pub fn set_priority(priority: isize) -> isize {
+    // SAFETY: this call touches no memory.
+    unsafe { syscall(SET_PRIORITY, [priority as usize, 0, 0]) }
+}
+
 pub fn get_time() -> TimeVal {
     let mut time = TimeVal::default();
     // SAFETY: the call writes one `TimeVal`.
