@@ -21,7 +21,7 @@ use super::handout::Handout;
 use super::shim::{quote, script};
 use super::site::Site;
 use crate::error::{Error, Result};
-use crate::sandbox::{Sandbox, Tool};
+use crate::sandbox::{SYSTEM_PATH, Sandbox, Tool};
 use crate::suite::BuildSpec;
 pub use crates::is_vendored;
 pub use toolchain::Toolchain;
@@ -144,7 +144,11 @@ impl Rust {
         }
         let mut defaults = format!("[build]\ntarget = \"{}\"\n", toolchain.target);
         if !toolchain.has_own_linker() {
-            defaults += "[target.'cfg(target_arch = \"riscv64\")']\nlinker = \"ld.lld\"\n";
+            // By its full path: the `ld.lld` on the build's `PATH` refuses to strip.
+            let linker = which::which_in("ld.lld", Some(SYSTEM_PATH), "/");
+            let linker = linker.unwrap_or("ld.lld".into());
+            defaults += "[target.'cfg(target_arch = \"riscv64\")']\n";
+            defaults += &format!("linker = {linker:?}\n");
         }
         std::fs::write(home.join("config.toml"), defaults + &downloads::mirrors())?;
 

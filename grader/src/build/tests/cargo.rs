@@ -59,6 +59,15 @@ fn cargo_builds_without_a_network() {
 }
 
 #[test]
+fn a_profile_can_strip_a_program_that_a_kernel_would_embed() {
+    let manifest = manifest("os", "[profile.release]\ndebug = true\nstrip = true");
+    let lab = tree(&[("Cargo.toml", &manifest), ("src/main.rs", KERNEL)]);
+    let kernel = try_build(lab.path(), &spec("{}")).unwrap().kernel.unwrap();
+    let elf = fs::read(&kernel.elf).unwrap();
+    assert!(!String::from_utf8_lossy(&elf).contains(".debug_"));
+}
+
+#[test]
 fn the_handouts_crates_are_compiled_once_and_no_submission_changes_them() {
     let handout = handout();
     let options = with_handout(handout.path());
