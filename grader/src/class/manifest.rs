@@ -1,25 +1,39 @@
 //! `class.json`: who was in a finished run. With the stored results it gives the tables.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::Shard;
+use super::download::identity::{self, Identity, Origin};
+use super::overrides::Override;
+use super::roster::Roster;
 use crate::error::{Blame, Error, Result};
 use crate::points::Points;
 use crate::submission::shown;
 
 pub const FILE: &str = "class.json";
-pub const VERSION: u32 = 1;
+/// Version 1 lacks each field that has a default.
+pub const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     pub version: u32,
     pub shard: Shard,
     pub terms: Terms,
-    /// A hash of the names in the whole class, in every shard.
+    /// A hash of the names in the whole download, in every shard.
     pub roster: String,
     pub students: Vec<Listed>,
+    /// The table that `--roster` named, which later runs and merges use again.
+    #[serde(default)]
+    pub gradebook: Option<Roster>,
+    /// The overrides that only the merged shards had.
+    #[serde(default)]
+    pub inherited: Vec<Override>,
+    /// A hash of each file that a teacher might edit, as it was written.
+    #[serde(default)]
+    pub written: BTreeMap<String, String>,
 }
 
 /// What all shards of one class must agree on.
@@ -31,21 +45,55 @@ pub struct Terms {
     pub cases: Vec<String>,
     pub max_score: Points,
     pub lab: Option<String>,
+    /// It changes with the handout and the branch.
+    #[serde(default)]
+    pub options: String,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Listed {
     pub student: String,
     pub file: String,
     pub remarks: Vec<String>,
     pub beside: Vec<String>,
     pub outcome: Outcome,
+    /// Every file of the hand-in.
+    pub files: Vec<String>,
+    /// The folder of the student's section, with its last `/`.
+    pub section: String,
+    pub origin: Origin,
+    /// Canvas's id of the upload that feedback answers.
+    pub attachment: Option<u64>,
+    pub late: bool,
+    /// Why a person has to confirm the mark.
+    pub doubts: Vec<String>,
+    pub basis: Basis,
+    /// What the testcases gave.
+    pub earned: Option<Points>,
+    /// What the teacher set in its place.
+    pub overridden: Option<Points>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Hashes of all that a result depends on. One that version 1 did not keep is empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Basis {
+    /// What was graded, whatever its name.
+    pub code: String,
+    /// The hand-in's other archives and its Git branches.
+    pub extras: String,
+    pub suite: String,
+    pub cases: String,
+    /// `--lab`, `--branch` and `--handout`.
+    pub options: String,
+    pub tickmark: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
     /// The result is in the store.
+    #[default]
     Graded,
     /// A person has to say what is to be graded.
     Unclear(String),
@@ -54,11 +102,8 @@ pub enum Outcome {
 }
 
 impl Manifest {
+    /// The manifest of the run that has finished in `folder`.
     pub fn read(folder: &Path) -> Result<Manifest> {
-        #[derive(Deserialize)]
-        struct Header {
-            version: u32,
-        }
         let path = folder.join(FILE);
         if folder.is_dir() && !path.exists() {
             return Err(Error::Usage(format!(
@@ -66,17 +111,86 @@ impl Manifest {
                 shown(folder)
             )));
         }
-        let doing = format!("cannot read {}", shown(&path));
-        let text = std::fs::read_to_string(&path).or_usage(&doing)?;
+        Manifest::read_file(&path)
+    }
+
+    pub fn read_file(path: &Path) -> Result<Manifest> {
+        #[derive(Deserialize)]
+        struct Header {
+            version: u32,
+        }
+        let doing = format!("cannot read {}", shown(path));
+        let text = std::fs::read_to_string(path).or_usage(&doing)?;
         let Header { version } = serde_json::from_str(&text).or_usage(&doing)?;
         if version > VERSION {
             return Err(Error::Usage(format!(
-                "{} has version {version}, but this tickmark reads only version {VERSION}; \
+                "{} has version {version}, but this tickmark reads only up to version {VERSION}; \
                  upgrade tickmark",
-                shown(&path)
+                shown(path)
             )));
         }
-        serde_json::from_str(&text).or_usage(&doing)
+        let mut manifest: Manifest = serde_json::from_str(&text).or_usage(&doing)?;
+        if version == 1 {
+            manifest.migrate();
+        }
+        Ok(manifest)
+    }
+
+    /// Works out from the files' names what version 1 did not keep.
+    fn migrate(&mut self) {
+        self.version = VERSION;
+        for listed in &mut self.students {
+            let entry = listed.file.split('/').next().unwrap_or_default();
+            let identity = Identity::of(entry, |_| false);
+            listed.files = [&listed.file]
+                .into_iter()
+                .chain(&listed.beside)
+                .cloned()
+                .collect();
+            listed.origin = identity.origin;
+            listed.attachment = identity.attachment;
+            listed.late = identity.late;
+            listed.basis = self.terms.basis();
+        }
+    }
+}
+
+impl Terms {
+    /// The part of a basis that these terms decide.
+    pub fn basis(&self) -> Basis {
+        let hash = |text: String| crate::submission::hex(&text)[..16].to_owned();
+        Basis {
+            suite: self.fingerprint.clone(),
+            cases: hash(format!("{:?}", self.cases)),
+            options: hash(format!("{:?} {:?}", self.lab, self.options)),
+            ..Basis::default()
+        }
+    }
+}
+
+impl Listed {
+    /// The student's name without the section that tells them from a namesake.
+    pub fn own_name(&self) -> &str {
+        (self.student.strip_prefix(&self.section)).unwrap_or(&self.student)
+    }
+
+    /// The platform's id, or the student number.
+    pub fn id(&self) -> &str {
+        match &self.origin {
+            Origin::Canvas { user, .. } => user,
+            Origin::CanvasAnonymous => self.student.trim_start_matches("anon_"),
+            Origin::Moodle { id, .. } => id.as_deref().unwrap_or_default(),
+            Origin::Plain => identity::number(self.own_name()).unwrap_or_default(),
+        }
+    }
+
+    /// A text that is equal for one student's hand-ins in all downloads.
+    pub fn key(&self) -> String {
+        identity::key(&self.student, &self.origin)
+    }
+
+    pub fn mark(&self) -> Option<Points> {
+        self.overridden.or(self.earned)
     }
 }
 
@@ -87,8 +201,8 @@ mod tests {
     #[test]
     fn a_newer_version_is_refused() {
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join(FILE), r#"{"version": 2}"#).unwrap();
+        std::fs::write(folder.path().join(FILE), r#"{"version": 3}"#).unwrap();
         let error = Manifest::read(folder.path()).unwrap_err().to_string();
-        assert!(error.contains("has version 2") && error.ends_with("upgrade tickmark"));
+        assert!(error.contains("has version 3") && error.ends_with("upgrade tickmark"));
     }
 }

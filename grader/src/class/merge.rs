@@ -4,16 +4,32 @@ use std::path::{Path, PathBuf};
 
 use super::manifest::{Manifest, Outcome};
 use super::store::Store;
-use super::{Shard, Tally, tables};
+use super::{Roster, Shard, Tally, history, overrides, publish};
 use crate::error::{Error, Result};
 use crate::submission::shown;
 
-pub fn merge(folders: &[PathBuf], out: &Path) -> Result<Tally> {
+/// Without a `roster`, the shards' is used.
+pub fn merge(folders: &[PathBuf], out: &Path, roster: Option<Roster>) -> Result<Tally> {
     let read = |folder| Ok((folder, Manifest::read(folder)?));
     let shards = folders.iter().map(PathBuf::as_path).map(read);
     let shards = shards.collect::<Result<Vec<_>>>()?;
     let mut whole = check(&shards, out).map_err(Error::Usage)?;
+    let most = whole.terms.max_score;
+    let own = overrides::read(out, most)?;
+    for (folder, _) in &shards {
+        for theirs in overrides::read(folder, most)? {
+            if !own
+                .iter()
+                .chain(&whole.inherited)
+                .any(|it| it.student == theirs.student)
+            {
+                whole.inherited.push(theirs);
+            }
+        }
+    }
     let store = Store::for_writing(out)?;
+    let rosters = shards.iter().map(|(_, shard)| shard).chain(store.earlier());
+    whole.gradebook = roster.or_else(|| rosters.filter_map(|it| it.gradebook.clone()).next());
     for (folder, manifest) in shards {
         for listed in manifest.students {
             store.forget(&listed.student)?;
@@ -23,8 +39,12 @@ pub fn merge(folders: &[PathBuf], out: &Path) -> Result<Tally> {
             whole.students.push(listed);
         }
     }
-    (whole.students).sort_by(|one, other| one.student.cmp(&other.student));
-    tables::write(&store, &whole)
+    let carried = history::not_replaced(store.earlier_students(), &whole.students);
+    let count = carried.len();
+    (whole.students).extend(carried.into_iter().map(|it| store.checked(it)));
+    let mut tally = publish::publish(&store, whole, &own)?;
+    tally.changes.carried = count;
+    Ok(tally)
 }
 
 /// Gives the manifest of the whole class, as yet without students, if the shards make one up.
@@ -72,6 +92,8 @@ fn check(shards: &[(&Path, Manifest)], out: &Path) -> Result<Manifest, String> {
     Ok(Manifest {
         shard: Shard::WHOLE,
         students: Vec::new(),
+        inherited: Vec::new(),
+        written: Default::default(),
         ..first.clone()
     })
 }

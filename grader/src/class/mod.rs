@@ -1,164 +1,143 @@
 //! Grades a whole class: in parallel, in shards, and only what has changed since the last run.
+//!
+//! `download` finds the hand-ins, `settle` gives each a result in the `store`, `standing` adds the
+//! `roster` and the `overrides`, and `publish` writes the `tables` and the `feedback`.
 
-mod identity;
+mod download;
+mod feedback;
+mod history;
 mod manifest;
+mod mark;
 mod merge;
+pub mod overrides;
+mod publish;
 mod roster;
+mod settle;
 mod shard;
+mod sheet;
+mod standing;
 mod store;
 mod tables;
 
 use std::num::NonZeroUsize;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::ProgressBar;
 
-use crate::build;
-use crate::error::{Blame, Error, Result};
-use crate::grade::{Grader, Submission};
-use crate::score::Graded;
+use crate::error::{Blame, Result};
+use crate::grade::Grader;
+use crate::points::Points;
 use crate::submission::{digest, hex, shown};
-use crate::text::block;
-use manifest::{Listed, Manifest, Outcome, Terms};
+use crate::suite::Suite;
+pub use download::{Clues, Download, Layout};
+use manifest::{Basis, Manifest, Terms};
 pub use merge::merge;
+pub use publish::Tally;
 pub use roster::Roster;
-use roster::Student;
 pub use shard::Shard;
-pub use store::{GRADES, INDEX, Store};
-pub use tables::Tally;
+pub use store::{FEEDBACK, GRADES, INDEX, Store, UPLOAD};
 
 pub struct Class<'a> {
     grader: Grader<'a>,
-    store: &'a Store,
+    store: Store,
+    /// The suite, as the command line names it.
+    suite: &'a str,
     terms: Terms,
-    /// A hash of all but the submission that a result depends on.
-    setting: String,
+    /// All but the hand-in that a result depends on.
+    basis: Basis,
     /// How many results were current already.
     reused: AtomicUsize,
 }
 
 impl<'a> Class<'a> {
-    pub fn new(grader: Grader<'a>, store: &'a Store) -> Result<Self> {
-        let suite = grader.suite;
+    /// Takes over the results' folder `out`, once the options are known to be good.
+    pub fn new(grader: Grader<'a>, suite: &'a str, out: &Path) -> Result<Self> {
+        let cases = grader.suite.cases.iter();
         let terms = Terms {
             tickmark: env!("CARGO_PKG_VERSION").into(),
-            suite: suite.name.clone(),
-            fingerprint: suite.fingerprint.clone() + &grader.build.digest(&suite.build)?,
-            cases: suite.cases.iter().map(|case| case.name.clone()).collect(),
-            max_score: suite.cases.iter().map(|case| case.points).sum(),
+            suite: grader.suite.name.clone(),
+            fingerprint: grader.suite.fingerprint.clone(),
+            cases: cases.map(|case| case.name.clone()).collect(),
+            max_score: full_marks(grader.suite),
             lab: grader.build.lab.as_ref().map(shown),
+            options: grader.build.digest(&grader.suite.build)?,
         };
         let program = std::env::current_exe().and_then(|program| digest(&program));
-        let program = program.or_host("cannot read tickmark's own file")?;
         Ok(Class {
-            setting: hex(&format!("{program} {terms:?}")),
+            basis: Basis {
+                tickmark: program.or_host("cannot read tickmark's own file")?,
+                ..terms.basis()
+            },
             grader,
-            store,
+            store: Store::for_writing(out)?,
+            suite,
             terms,
             reused: AtomicUsize::new(0),
         })
     }
 
-    /// Grades the students of `shard` and writes the tables.
+    /// Grades the students of `shard`, adds those of earlier downloads, and writes the files.
     pub fn grade(
         &self,
-        roster: &Roster,
+        mut download: Download,
+        roster: Option<Roster>,
         shard: Shard,
         jobs: NonZeroUsize,
         progress: &ProgressBar,
     ) -> Result<Tally> {
-        let all = roster.students.iter();
-        let names: Vec<_> = all.clone().map(|student| &student.name).collect();
-        let mine: Vec<_> = all.filter(|student| shard.has(&student.name)).collect();
+        let earlier = self.store.earlier_students();
+        let names = Vec::from_iter(download.hand_ins.iter().map(|it| &it.student));
+        let names = hex(&format!("{names:?}"));
+        history::name_apart(&mut download.hand_ins, earlier);
+        let mut carried = history::carry(earlier, &mut download);
+        carried.retain(|listed| shard.has(&listed.student));
+        let all = download.hand_ins.iter();
+        let mine: Vec<_> = all.filter(|hand_in| shard.has(&hand_in.student)).collect();
         progress.set_length(mine.len() as u64);
-        let students = in_parallel(&mine, jobs, |student| {
-            let outcome = self.settle(student)?;
-            progress.inc(1);
-            Ok(Listed {
-                student: student.name.clone(),
-                file: student.file.clone(),
-                remarks: student.remarks.clone(),
-                beside: student.beside.clone(),
-                outcome,
-            })
+        let mut students = in_parallel(&mine, jobs, |hand_in| {
+            self.settle(hand_in).inspect(|_| progress.inc(1))
         })?;
+        let count = carried.len();
+        students.extend(carried.into_iter().map(|it| self.store.checked(it)));
         let manifest = Manifest {
             version: manifest::VERSION,
             shard,
             terms: self.terms.clone(),
-            roster: hex(&format!("{names:?}")),
+            roster: names,
             students,
+            gradebook: roster,
+            inherited: Vec::from_iter(
+                self.store
+                    .earlier()
+                    .into_iter()
+                    .flat_map(|it| it.inherited.clone()),
+            ),
+            written: Default::default(),
         };
-        tables::write(self.store, &manifest)
+        // The teacher may well have edited the file while the class was being graded.
+        let overrides = overrides::read(self.store.folder(), self.terms.max_score)?;
+        let mut tally = publish::publish(&self.store, manifest, &overrides)?;
+        tally.changes.carried = count;
+        Ok(tally)
     }
 
     pub fn reused(&self) -> usize {
         self.reused.load(Ordering::Relaxed)
     }
+}
 
-    /// Only a failure of the store is an error: without it, going on would be in vain.
-    fn settle(&self, student: &Student) -> Result<Outcome> {
-        let content = digest(&student.path).or_host(format_args!("cannot read {}", student.file));
-        let key =
-            content.map(|content| hex(&format!("{} {content} {}", self.setting, student.file)));
-        if key
-            .as_ref()
-            .is_ok_and(|key| self.store.is_current(&student.name, key))
-        {
-            self.reused.fetch_add(1, Ordering::Relaxed);
-            return Ok(Outcome::Graded);
-        }
-        self.store.forget(&student.name)?;
-        let graded = key.and_then(|key| {
-            let graded = catch_unwind(AssertUnwindSafe(|| self.grade_one(student)));
-            let crashed = |_| Err(Error::Host("tickmark crashed; please report this".into()));
-            Ok((key, graded.unwrap_or_else(crashed)?))
-        });
-        match graded {
-            Ok((key, graded)) => {
-                self.store.save(&student.name, &key, &graded)?;
-                Ok(Outcome::Graded)
-            }
-            Err(Error::Usage(why)) => Ok(Outcome::Unclear(block(&why))),
-            Err(Error::Host(why)) => Ok(Outcome::Ungraded(block(&why))),
-        }
-    }
+pub fn full_marks(suite: &Suite) -> Points {
+    suite.cases.iter().map(|case| case.points).sum()
+}
 
-    fn grade_one(&self, student: &Student) -> Result<Graded> {
-        let submission = Submission {
-            path: &student.path,
-            keep: Some(self.store.reports(&student.name)),
-            command: None,
-        };
-        let by_hints = build::Options {
-            lab: None,
-            ..self.grader.build.clone()
-        };
-        let mut graded = match self.grader.grade(&submission) {
-            // One --lab cannot fit everybody's tree.
-            Err(Error::Usage(_)) if self.grader.build.lab.is_some() => {
-                let build = &by_hints;
-                Grader {
-                    build,
-                    ..self.grader
-                }
-                .grade(&submission)
-            }
-            graded => graded,
-        }?;
-        // The folder is passed on to the student, and may be merged into another first.
-        graded.submission = student.file.clone();
-        for log in &mut graded.runs {
-            log.path = log
-                .path
-                .as_deref()
-                .and_then(Path::file_name)
-                .map(PathBuf::from);
-        }
-        Ok(graded)
+/// "ann, bo, cy and 4 more".
+pub fn some_of(names: &[impl AsRef<str>], most: usize) -> String {
+    let first: Vec<_> = names.iter().take(most).map(AsRef::as_ref).collect();
+    match names.len() - first.len() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A student's `.key` says what the result beside it was graded from. It is removed first and
 //! written last, so that a result with a key is whole wherever the grader was stopped.
+//! While a run is unfinished, the last finished run's manifest waits in `results`.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -9,26 +10,38 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
+use sha2::{Digest, Sha256};
 
-use super::manifest::{self, Manifest};
+use super::manifest::{self, Listed, Manifest, Outcome};
+use super::roster::Roster;
+use crate::console;
 use crate::error::{Blame, Error, Result};
 use crate::report::{self, write_atomically};
 use crate::score::Graded;
 use crate::submission::{hex, shown};
+use crate::text::digits;
 
 pub const GRADES: &str = "grades.csv";
 pub const INDEX: &str = "index.html";
+pub const UPLOAD: &str = "upload.csv";
+pub const FEEDBACK: &str = "feedback.zip";
 /// A folder for each student, with nothing in it that the student may not see.
 const REPORTS: &str = "reports";
 /// The whole results, hidden testcases included.
 const RESULTS: &str = "results";
 const LOCK: &str = "lock";
-const PAGE: &str = "report.html";
+/// No student's file has such a name.
+const EARLIER: &str = "class.earlier.json";
+pub const PAGE: &str = "report.html";
+/// How `write_atomically` begins the name of a file that it has not finished.
+const DRAFT: &str = ".tickmark-";
 
 const MAX_SLUG_CHARS: usize = 48;
 
 pub struct Store {
     folder: PathBuf,
+    /// The manifest of the last run that finished here.
+    earlier: Option<Manifest>,
     _lock: Option<File>,
 }
 
@@ -36,6 +49,7 @@ impl Store {
     pub fn for_reading(folder: &Path) -> Store {
         Store {
             folder: folder.into(),
+            earlier: None,
             _lock: None,
         }
     }
@@ -68,11 +82,73 @@ impl Store {
                 shown(folder)
             )));
         }
-        absent(fs::remove_file(folder.join(manifest::FILE))).or_host(&doing)?;
-        Ok(Store {
+        let mut store = Store {
             folder: folder.into(),
+            earlier: None,
             _lock: Some(lock),
-        })
+        };
+        store.earlier = store.last_manifest()?;
+        if let Some(earlier) = &store.earlier {
+            store.write_manifest(&folder.join(RESULTS).join(EARLIER), earlier)?;
+        }
+        absent(fs::remove_file(folder.join(manifest::FILE))).or_host(&doing)?;
+        store.remove_drafts();
+        Ok(store)
+    }
+
+    fn last_manifest(&self) -> Result<Option<Manifest>> {
+        let paths = [
+            self.folder.join(manifest::FILE),
+            self.folder.join(RESULTS).join(EARLIER),
+        ];
+        let path = paths.iter().find(|path| path.exists());
+        let mut last = path.map(|path| Manifest::read_file(path)).transpose()?;
+        // Version 1 kept no marks, and a regrade is about to replace the results that have them.
+        for listed in last.iter_mut().flat_map(|it| &mut it.students) {
+            if listed.outcome == Outcome::Graded && listed.earned.is_none() {
+                listed.earned = self.load(&listed.student).ok().map(|it| it.score);
+            }
+        }
+        Ok(last)
+    }
+
+    /// The roster of the last run here.
+    pub fn last_roster(&self) -> Option<Roster> {
+        self.last_manifest().ok()??.gradebook
+    }
+
+    /// Removes what a killed run had begun to write.
+    fn remove_drafts(&self) {
+        let folders = [
+            (self.folder.clone(), 1),
+            (self.folder.join(RESULTS), 1),
+            (self.folder.join(REPORTS), 2),
+        ];
+        let files = folders.map(|(folder, depth)| walkdir::WalkDir::new(folder).max_depth(depth));
+        for file in files.into_iter().flatten().flatten() {
+            if shown(file.file_name()).starts_with(DRAFT) {
+                let _ = fs::remove_file(file.path());
+            }
+        }
+    }
+
+    pub fn earlier(&self) -> Option<&Manifest> {
+        self.earlier.as_ref()
+    }
+
+    pub fn earlier_students(&self) -> &[Listed] {
+        self.earlier().map_or(&[], |it| &it.students)
+    }
+
+    /// A student of an earlier download, whose result a stopped regrade may have removed.
+    pub fn checked(&self, mut listed: Listed) -> Listed {
+        let is_whole =
+            self.load(&listed.student).is_ok() && self.load_page(&listed.student).is_ok();
+        if listed.outcome == Outcome::Graded && !is_whole {
+            let why = "the result is gone; run again on the download with this hand-in";
+            listed.outcome = Outcome::Ungraded(why.into());
+        }
+        listed
     }
 
     pub fn folder(&self) -> &Path {
@@ -104,11 +180,22 @@ impl Store {
     }
 
     pub fn save(&self, student: &str, key: &str, graded: &Graded) -> Result<()> {
-        let (reports, theirs) = (self.reports(student), report::for_student(graded));
-        fs::create_dir_all(&reports).or_host(self.cannot_write())?;
-        self.write(&reports.join(PAGE), report::html::render(&theirs))?;
+        self.save_page(student, &report::html::render(&report::for_student(graded)))?;
         self.write(&self.file(student, "json"), report::json::render(graded))?;
         self.write(&self.file(student, "key"), key)
+    }
+
+    pub fn save_page(&self, student: &str, page: &str) -> Result<()> {
+        if self.load_page(student).is_ok_and(|old| old == page) {
+            return Ok(());
+        }
+        fs::create_dir_all(self.reports(student)).or_host(self.cannot_write())?;
+        self.replace(&Store::page(student), page.as_bytes())
+    }
+
+    pub fn load_page(&self, student: &str) -> Result<String> {
+        let path = self.folder.join(Store::page(student));
+        fs::read_to_string(&path).or_usage(format_args!("cannot read {}", shown(&path)))
     }
 
     pub fn load(&self, student: &str) -> Result<Graded> {
@@ -136,12 +223,51 @@ impl Store {
         })
     }
 
-    /// Writes the tables, and marks the run as finished.
-    pub fn finish(&self, grades: &[u8], index: &str, manifest: &Manifest) -> Result<()> {
-        self.write(&self.folder.join(GRADES), grades)?;
-        self.write(&self.folder.join(INDEX), index)?;
+    pub fn replace(&self, name: &str, content: &[u8]) -> Result<()> {
+        self.write(&self.folder.join(name), content)
+    }
+
+    /// Keeps a copy of the file first, unless it is as the last run left it. Gives the new hash.
+    pub fn replace_sparing_edits(&self, name: &str, content: &[u8]) -> Result<String> {
+        let hash = |bytes: &[u8]| digits(&Sha256::digest(bytes));
+        let path = self.folder.join(name);
+        let written = self.earlier().and_then(|it| it.written.get(name));
+        match fs::read(&path) {
+            Ok(old) if old != content && Some(&hash(&old)) != written => {
+                let (stem, extension) = name.split_once('.').expect("a name with an extension");
+                let mut copies =
+                    (1..).map(|n| self.folder.join(format!("{stem}.edited-{n}.{extension}")));
+                let is_free = |it: &PathBuf| !it.exists() || fs::read(it).is_ok_and(|it| it == old);
+                let copy = copies.find(is_free).expect("endless names");
+                self.write(&copy, old)?;
+                // It is said at once, so that no later failure can swallow it.
+                console::say(format_args!(
+                    "{} {} edited, so it is kept as {}; a mark that is to last belongs in overrides.csv",
+                    shown(&path),
+                    if written.is_some() {
+                        "was"
+                    } else {
+                        "may have been"
+                    },
+                    shown(&copy),
+                ));
+            }
+            old => absent(old.map(drop)).or_host(format_args!("cannot read {}", shown(&path)))?,
+        }
+        self.write(&path, content)?;
+        Ok(hash(content))
+    }
+
+    /// Marks the run as finished.
+    pub fn finish(&self, manifest: &Manifest) -> Result<()> {
+        self.write_manifest(&self.folder.join(manifest::FILE), manifest)?;
+        absent(fs::remove_file(self.folder.join(RESULTS).join(EARLIER)))
+            .or_host(self.cannot_write())
+    }
+
+    fn write_manifest(&self, path: &Path, manifest: &Manifest) -> Result<()> {
         let json = serde_json::to_string_pretty(manifest).or_host(self.cannot_write())?;
-        self.write(&self.folder.join(manifest::FILE), json + "\n")
+        self.write(path, json + "\n")
     }
 
     fn file(&self, student: &str, extension: &str) -> PathBuf {
@@ -168,7 +294,7 @@ fn absent(removal: io::Result<()>) -> io::Result<()> {
 
 /// A file name for a student that is harmless everywhere, and nobody else's even where letter
 /// case does not count.
-fn slug(student: &str) -> String {
+pub fn slug(student: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() { c } else { '_' };
     let slug: String = student.chars().take(MAX_SLUG_CHARS).map(safe).collect();
     match slug == student.to_lowercase() && slug == student {

@@ -1,178 +1,118 @@
-//! `grades.csv` and `index.html`, from a manifest and the stored results.
+//! `grades.csv`, `upload.csv` and `index.html`, from the students' standings.
 
-use std::collections::BTreeMap;
-
-use super::manifest::{Listed, Manifest, Outcome, Terms};
+use super::manifest::Terms;
+use super::roster::{Filling, Roster};
+use super::sheet::{self, cell};
+use super::standing::Standing;
 use super::store::Store;
-use crate::error::{Blame, Result};
 use crate::points::Points;
-use crate::report::class::{self, Row};
-use crate::score::{Graded, Verdict};
-use crate::text::{clip, plain};
-
-/// Without it, Excel takes the file for the local code page.
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+use crate::report::class::{self, Row, Status};
 
 const FIRST: [&str; 4] = ["student", "verdict", "score", "max_score"];
-const LAST: [&str; 3] = ["file", "first_cause", "remarks"];
+const NEXT: [&str; 3] = ["file", "first_cause", "remarks"];
+/// These came later. They stand last and yield their name to a testcase, so no column has moved.
+const LAST: [&str; 4] = ["id", "late", "earned", "override"];
 
-/// How a class did.
-#[derive(Default)]
-pub struct Tally {
-    pub passed: usize,
-    pub failed: usize,
-    pub inconclusive: usize,
-    /// Each student whom a person should look at, and why.
-    pub to_look_at: Vec<(String, String)>,
-    /// Each fault of this machine, and whom it left without a verdict.
-    pub ungraded: BTreeMap<String, Vec<String>>,
-}
-
-/// Writes the tables, holding one result in memory at a time.
-pub fn write(store: &Store, manifest: &Manifest) -> Result<Tally> {
-    let mut sheet = csv::WriterBuilder::new()
-        .terminator(csv::Terminator::CRLF)
-        .from_writer(BYTE_ORDER_MARK.to_vec());
-    let doing = "cannot write the grades";
-    sheet.write_record(header(&manifest.terms)).or_host(doing)?;
-    let (mut rows, mut tally) = (Vec::new(), Tally::default());
-    for listed in &manifest.students {
-        let (graded, why) = match &listed.outcome {
-            Outcome::Graded => {
-                let graded = store.load(&listed.student)?;
-                let why = first_cause(&graded);
-                (Some(graded), why)
-            }
-            Outcome::Unclear(why) | Outcome::Ungraded(why) => (None, why.replace('\n', " ")),
-        };
-        let verdict = tally.count(listed, graded.as_ref(), &why);
-        let line = line(listed, verdict, graded.as_ref(), &why, &manifest.terms);
-        sheet.write_record(line).or_host(doing)?;
-        rows.push(row(listed, graded.as_ref(), &why));
-    }
-    let index = class::render(&manifest.terms.suite, &rows);
-    store.finish(&sheet.into_inner().or_host(doing)?, &index, manifest)?;
-    Ok(tally)
-}
-
-impl Tally {
-    /// Counts a student, and gives the word for the verdict.
-    fn count(&mut self, listed: &Listed, graded: Option<&Graded>, why: &str) -> &'static str {
-        let mut reasons = listed.remarks.clone();
-        let verdict = match (graded.map(|graded| graded.verdict), &listed.outcome) {
-            (_, Outcome::Ungraded(fault)) => {
-                let victims = self.ungraded.entry(fault.clone()).or_default();
-                victims.push(listed.student.clone());
-                "ungraded"
-            }
-            (Some(Verdict::Pass), _) => {
-                self.passed += 1;
-                "pass"
-            }
-            (Some(Verdict::Fail), _) => {
-                self.failed += 1;
-                "fail"
-            }
-            _ => {
-                self.inconclusive += 1;
-                reasons.push(why.into());
-                "inconclusive"
-            }
-        };
-        if !reasons.is_empty() {
-            self.to_look_at
-                .push((listed.student.clone(), reasons.join("; ")));
-        }
-        verdict
-    }
-}
-
-fn first_cause(graded: &Graded) -> String {
-    let mut cases = graded
-        .cases
-        .iter()
-        .filter(|case| case.verdict == graded.verdict);
-    let finding = cases.find_map(|case| case.findings.first());
-    finding.map_or_else(String::new, |it| {
-        clip(&format!("{}: {}", it.rule, it.message), 200)
-    })
+pub fn grades(all: &[Standing], terms: &Terms) -> Vec<u8> {
+    let lines = all.iter().map(|standing| line(standing, terms));
+    sheet::render(&Vec::from_iter([header(terms)].into_iter().chain(lines)))
 }
 
 fn header(terms: &Terms) -> Vec<String> {
-    let column = |case: &String| match FIRST.contains(&&**case) || LAST.contains(&&**case) {
+    let of_case = |case: &String| match FIRST.contains(&&**case) || NEXT.contains(&&**case) {
         true => format!("{case} (testcase)"),
         false => cell(case),
     };
-    let cases = terms.cases.iter().map(column);
-    let first = FIRST.into_iter().map(String::from);
-    first.chain(cases).chain(LAST.map(String::from)).collect()
+    let of_student = |name: &str| match terms.cases.iter().any(|case| case == name) {
+        true => format!("{name} (student)"),
+        false => name.into(),
+    };
+    let mut header = FIRST.map(String::from).to_vec();
+    header.extend(terms.cases.iter().map(of_case));
+    header.extend(NEXT.map(String::from));
+    header.extend(LAST.map(of_student));
+    header
 }
 
 /// Where nothing was judged the cell is empty: a 0 would be a grade.
-fn line(
-    listed: &Listed,
-    verdict: &str,
-    graded: Option<&Graded>,
-    why: &str,
-    terms: &Terms,
-) -> Vec<String> {
-    let number = |number: Option<Points>| number.map_or_else(String::new, |it| it.to_string());
+fn line(standing: &Standing, terms: &Terms) -> Vec<String> {
+    let listed = &standing.listed;
+    let number = |mark: Option<Points>| mark.map_or_else(String::new, |it| it.to_string());
+    let verdict = match standing.status {
+        Status::Passed => "pass",
+        Status::Failed => "fail",
+        other => other.word(),
+    };
     let mut line = vec![cell(&listed.student), verdict.into()];
-    line.push(number(graded.map(|graded| graded.score)));
-    line.push(number(Some(
-        graded.map_or(terms.max_score, |it| it.max_score),
-    )));
-    for name in &terms.cases {
-        let case = graded.and_then(|graded| graded.cases.iter().find(|case| case.name == *name));
-        let judged =
-            case.filter(|case| case.verdict != Verdict::Skipped || case.score > Points::ZERO);
-        line.push(number(judged.map(|case| case.score)));
-    }
+    line.extend([listed.mark(), Some(standing.max_score)].map(number));
+    let points = terms
+        .cases
+        .iter()
+        .map(|it| standing.points.get(it).copied());
+    line.extend(points.map(number));
     let beside = listed
         .beside
         .iter()
-        .map(|file| format!("also handed in {file}"));
-    let remarks: Vec<_> = listed.remarks.iter().cloned().chain(beside).collect();
-    line.extend([&listed.file, why, &remarks.join("; ")].map(cell));
+        .map(|it| format!("also handed in {it}"));
+    let remarks = listed.remarks.iter().chain(standing.doubts()).cloned();
+    let remarks = Vec::from_iter(remarks.chain(beside)).join("; ");
+    let texts = [
+        &listed.file,
+        &standing.cause,
+        &remarks,
+        &standing.id,
+        &standing.late,
+    ];
+    line.extend(texts.map(|text| cell(text)));
+    line.push(number(listed.earned));
+    line.push(cell(&standing.override_reason().unwrap_or_default()));
     line
 }
 
-fn row(listed: &Listed, graded: Option<&Graded>, why: &str) -> Row {
-    let mut row = match graded {
-        Some(graded) => Row::graded(&listed.student, graded),
-        None if matches!(listed.outcome, Outcome::Unclear(_)) => Row::unclear(&listed.student, why),
-        None => Row::ungraded(&listed.student, why),
-    };
-    row.page = graded.map(|_| Store::page(&listed.student));
-    row.remarks = listed.remarks.clone();
-    row
+/// The standing that speaks for a row of the roster: the teacher's word, or else a result.
+pub fn speaker(all: &[Standing], row: usize) -> Option<&Standing> {
+    let theirs = all.iter().filter(|it| it.rows.contains(&row));
+    theirs.max_by_key(|it| (it.listed.overridden.is_some(), it.listed.earned.is_some()))
 }
 
-/// Text that no spreadsheet takes for a formula, even one that splits cells at semicolons.
-fn cell(text: &str) -> String {
-    let inert = |part: &str| {
-        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        match start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
-            true => format!("'{part}"),
-            false => part.into(),
+/// What goes into each row of the roster.
+pub fn fillings(all: &[Standing], roster: &Roster, terms: &Terms) -> Vec<Filling> {
+    let fill = |standing: &Standing| {
+        let cause = standing.listed.earned.map(|_| standing.own_cause.clone());
+        let reason = standing.override_reason();
+        let comments = [
+            cause.clone(),
+            reason
+                .clone()
+                .map(|it| format!("Your teacher set the mark: {it}")),
+        ];
+        let comments: Vec<_> = comments
+            .into_iter()
+            .flatten()
+            .filter(|it| !it.is_empty())
+            .collect();
+        Filling {
+            mark: standing.final_mark().map(|mark| (mark, terms.max_score)),
+            comment: cause.or(reason).map(|_| comments.join(". ")),
         }
     };
-    plain(text)
-        .split(';')
-        .map(inert)
-        .collect::<Vec<_>>()
-        .join(";")
+    let rows = 0..roster.people.len();
+    rows.map(|row| speaker(all, row).map(fill).unwrap_or_default())
+        .collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::cell;
-
-    #[test]
-    fn no_cell_is_a_formula() {
-        assert_eq!(cell("=1+1"), "'=1+1");
-        assert_eq!(cell("\t@SUM(A1)"), "' @SUM(A1)");
-        assert_eq!(cell("a;-1+1"), "a;'-1+1");
-        assert_eq!(cell("张三 a=b"), "张三 a=b");
-    }
+/// `warnings` are about the class as a whole.
+pub fn index(all: &[Standing], terms: &Terms, warnings: &[String]) -> String {
+    let row = |standing: &Standing| Row {
+        student: standing.listed.student.clone(),
+        status: standing.status,
+        score: standing.listed.mark(),
+        max_score: standing.max_score,
+        page: standing.reported_as.as_deref().map(Store::page),
+        concerns: standing.concerns(),
+        late: standing.late.clone(),
+        overridden: standing.override_reason(),
+        ..standing.summary.clone()
+    };
+    class::render(&terms.suite, &Vec::from_iter(all.iter().map(row)), warnings)
 }

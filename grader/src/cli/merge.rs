@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::class::RosterArgs;
 use crate::class;
 use crate::error::{Exit, Result};
 
@@ -15,11 +16,13 @@ pub struct Merge {
     /// Where the whole class's results go
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    roster: RosterArgs,
 }
 
 impl Merge {
     pub fn run(self) -> Result<Exit> {
-        let tally = class::merge(&self.shards, &self.out)?;
+        let tally = class::merge(&self.shards, &self.out, self.roster.read()?)?;
         Ok(super::class::summarize(&tally, &self.out))
     }
 }

@@ -1,5 +1,7 @@
 //! A whole class on one page, for the teacher.
 
+pub mod notice;
+
 use std::collections::BTreeMap;
 
 use askama::Template;
@@ -7,100 +9,116 @@ use askama::Template;
 use super::cause::Cause;
 use super::words;
 use crate::points::Points;
-use crate::score::{Finding, Graded, Verdict};
-use crate::text::{clip, count, plain};
+use crate::score::{Finding, Graded};
+use crate::text::{block, clip, count, plain};
 
 const MOST_FAILURES: usize = 6;
+/// No hint of ours is this long, but a compiler's message can be.
+const LONGEST_HINT: usize = 2000;
 
-/// All that the page needs to know of one student: about a kilobyte at most.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Status {
+    Passed,
+    Failed,
+    Inconclusive,
+    /// This machine could not grade the hand-in.
+    #[default]
+    Ungraded,
+    /// The student is on the roster and has no hand-in.
+    Missing,
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Passed => "passed",
+            Status::Failed => "failed",
+            Status::Inconclusive => "inconclusive",
+            Status::Ungraded => "ungraded",
+            Status::Missing => "missing",
+        }
+    }
+}
+
+/// All that the page needs to know of one student: a few kilobytes at most.
+#[derive(Clone, Debug, Default)]
 pub struct Row {
-    student: String,
-    /// `None` if this machine could not grade the submission.
-    verdict: Option<Verdict>,
-    score: Points,
-    max_score: Points,
+    pub student: String,
+    pub status: Status,
+    /// A student without one is in no statistic.
+    pub score: Option<Points>,
+    pub max_score: Points,
     /// The rules that the submission broke, each with the hint that it got.
-    broken: BTreeMap<String, String>,
+    pub broken: BTreeMap<String, String>,
     /// The first cause, or why there is no verdict.
-    reason: String,
+    pub reason: String,
     /// The student's own report, relative to the page.
     pub page: Option<String>,
-    /// Whatever else a person should look at.
-    pub remarks: Vec<String>,
+    /// What a person should look at.
+    pub concerns: Vec<String>,
+    pub late: String,
+    /// Why the teacher has set the score.
+    pub overridden: Option<String>,
 }
 
 impl Row {
-    pub fn graded(student: &str, graded: &Graded) -> Row {
+    /// What went wrong in `graded`. The class adds whose row it is, and the score.
+    pub fn graded(graded: &Graded) -> Row {
         let causes = Cause::all(graded);
         let (failed, unsure): (Vec<_>, Vec<_>) = causes.iter().partition(|cause| cause.failed());
-        let hint = |finding: &Finding| clip(finding.help.as_ref().unwrap_or(&finding.message), 160);
+        let hint = |finding: &Finding| {
+            clip(
+                finding.help.as_ref().unwrap_or(&finding.message),
+                LONGEST_HINT,
+            )
+        };
         let broken = failed
             .iter()
             .rev()
-            .map(|cause| (plain(&cause.finding.rule), plain(&hint(cause.finding))))
+            .map(|cause| (plain(&cause.finding.rule), block(&hint(cause.finding))))
             .collect();
-        let headline = |cause: &Cause| clip(&words::headline(cause.finding), 200);
+        let headline = |cause: &Cause| words::headline(cause.finding);
         let mut reason = causes.first().map(headline).unwrap_or_default();
         if let (Some(_), Some(open)) = (failed.first(), unsure.first()) {
             reason += &format!(" (and inconclusive: {})", headline(open));
         }
         Row {
-            verdict: Some(graded.verdict),
-            score: graded.score,
-            max_score: graded.max_score,
             broken,
-            ..Row::ungraded(student, &reason)
+            reason,
+            ..Row::default()
         }
     }
 
-    pub fn ungraded(student: &str, why: &str) -> Row {
+    pub fn without_result(why: &str) -> Row {
         Row {
-            student: words::line(student),
-            verdict: None,
-            score: Points::ZERO,
-            max_score: Points::ZERO,
-            broken: BTreeMap::new(),
             reason: words::line(why),
-            page: None,
-            remarks: Vec::new(),
+            ..Row::default()
         }
     }
 
-    /// A submission in which a person has to choose what is graded.
-    pub fn unclear(student: &str, why: &str) -> Row {
-        Row {
-            verdict: Some(Verdict::Inconclusive),
-            ..Row::ungraded(student, why)
-        }
-    }
-
-    fn standing(&self) -> &'static str {
-        self.verdict.map_or("ungraded", words::verdict)
-    }
-
-    fn has_score(&self) -> bool {
-        self.is_settled() || self.max_score > Points::ZERO
-    }
-
-    fn is_settled(&self) -> bool {
-        matches!(self.verdict, Some(Verdict::Pass | Verdict::Fail))
+    /// Whether there is no hand-in or no verdict, and the teacher has not set a mark either.
+    fn is_empty(&self) -> bool {
+        matches!(self.status, Status::Ungraded | Status::Missing) && self.overridden.is_none()
     }
 
     fn needs_a_look(&self) -> bool {
-        !self.is_settled() || !self.remarks.is_empty()
+        self.is_empty() || !self.concerns.is_empty()
     }
 
-    fn percent(&self) -> u64 {
-        (self.score.hundredths() * 100)
-            .checked_div(self.max_score.hundredths())
-            .unwrap_or(0)
-            .min(100)
+    fn percent(&self) -> Option<u64> {
+        let percent = (self.score?.hundredths() * 100).checked_div(self.max_score.hundredths());
+        Some(percent.unwrap_or(0).min(100))
     }
 }
 
-pub fn render(suite: &str, rows: &[Row]) -> String {
-    Page { suite, rows }.to_string()
+/// `warnings` are about the class as a whole.
+pub fn render(suite: &str, rows: &[Row], warnings: &[String]) -> String {
+    Page {
+        suite,
+        rows,
+        warnings,
+    }
+    .to_string()
 }
 
 #[derive(Template)]
@@ -108,6 +126,27 @@ pub fn render(suite: &str, rows: &[Row]) -> String {
 struct Page<'a> {
     suite: &'a str,
     rows: &'a [Row],
+    warnings: &'a [String],
+}
+
+/// Text in which backticks have become `<code>`. All else is escaped.
+#[derive(Template)]
+#[template(
+    ext = "html",
+    source = "{% for piece in pieces %}{% if loop.index % 2 == 0 %}<code>{{ piece }}</code>\
+              {% else %}{{ piece }}{% endif %}{% endfor %}"
+)]
+struct Prose<'a> {
+    pieces: Vec<&'a str>,
+}
+
+fn prose(text: &str) -> askama::filters::Safe<String> {
+    let text = block(text);
+    let pieces = match text.matches('`').count() % 2 {
+        0 => text.split('`').collect(),
+        _ => vec![&*text],
+    };
+    askama::filters::Safe(Prose { pieces }.to_string())
 }
 
 /// One bar of a chart.
@@ -120,10 +159,26 @@ struct Bar {
 }
 
 impl Page<'_> {
-    fn with(&self, standing: &str) -> usize {
+    /// How many students have each status. Only a roster can tell that one is missing.
+    fn tiles(&self) -> Vec<(&'static str, usize)> {
+        use Status::*;
+        let with = |status| {
+            (
+                status,
+                self.rows.iter().filter(|it| it.status == status).count(),
+            )
+        };
+        let tiles = [Passed, Failed, Inconclusive, Ungraded, Missing].map(with);
+        let tiles = tiles.into_iter().filter(|tile| *tile != (Missing, 0));
+        tiles
+            .map(|(status, count)| (status.word(), count))
+            .collect()
+    }
+
+    fn submissions(&self) -> usize {
         self.rows
             .iter()
-            .filter(|row| row.standing() == standing)
+            .filter(|it| it.status != Status::Missing)
             .count()
     }
 
@@ -131,16 +186,12 @@ impl Page<'_> {
         self.rows.iter().filter(|row| row.needs_a_look()).collect()
     }
 
-    /// An ungraded submission has no score, so it is in no statistic.
-    fn scored(&self) -> impl Iterator<Item = &Row> {
-        self.rows.iter().filter(|row| row.has_score())
-    }
-
     fn median(&self) -> Option<f64> {
-        let mut scores: Vec<_> = self.scored().map(|row| f64::from(row.score)).collect();
-        scores.sort_by(f64::total_cmp);
+        let mut scores: Vec<_> = self.rows.iter().filter_map(|row| row.score).collect();
+        scores.sort();
         let last = scores.len().checked_sub(1)?;
-        Some(scores[last / 2].midpoint(scores[last.div_ceil(2)]))
+        let [low, high] = [last / 2, last.div_ceil(2)].map(|at| scores[at].hundredths());
+        Some(low.midpoint(high) as f64 / 100.0)
     }
 
     /// By tenths of the points, with full marks apart.
@@ -149,12 +200,12 @@ impl Page<'_> {
             let label = if tenth == 10 {
                 "100".into()
             } else {
-                format!("{}+", tenth * 10)
+                (tenth * 10).to_string()
             };
             (
                 label,
-                self.scored()
-                    .filter(|row| row.percent() / 10 == tenth)
+                (self.rows.iter().filter_map(Row::percent))
+                    .filter(|percent| percent / 10 == tenth)
                     .count(),
             )
         };
@@ -209,37 +260,54 @@ mod tests {
     use super::*;
     use crate::report::samples;
 
+    fn row(student: &str, status: Status, graded: &Graded) -> Row {
+        Row {
+            student: student.into(),
+            status,
+            score: Some(graded.score),
+            max_score: graded.max_score,
+            ..Row::graded(graded)
+        }
+    }
+
     fn class() -> Vec<Row> {
-        let mut twice = Row::graded("dan", &samples::passing());
-        twice.remarks.push("two hand-ins".into());
+        let mut twice = row("dan", Status::Passed, &samples::passing());
+        twice.concerns.push("two hand-ins".into());
         vec![
-            Row::graded("ann", &samples::passing()),
-            Row::graded("bo", &samples::failing()),
-            Row::graded("cy", &samples::large()),
+            row("ann", Status::Passed, &samples::passing()),
+            row("bo", Status::Failed, &samples::failing()),
+            row("cy", Status::Failed, &samples::large()),
             twice,
-            Row::graded("eve", &samples::inconclusive()),
-            Row::ungraded("fay", "the disk is full"),
+            row("eve", Status::Inconclusive, &samples::inconclusive()),
+            Row {
+                student: "fay".into(),
+                ..Row::without_result("the disk is full")
+            },
         ]
+    }
+
+    fn page(rows: &[Row]) -> Page<'_> {
+        Page {
+            suite: "s",
+            rows,
+            warnings: &[],
+        }
     }
 
     #[test]
     fn an_ungraded_submission_is_no_zero() {
-        let page = Page {
-            suite: "s",
-            rows: &class(),
-        };
-        let spread: Vec<_> = page.spread().iter().map(|bar| bar.students).collect();
+        let spread: Vec<_> = page(&class())
+            .spread()
+            .iter()
+            .map(|bar| bar.students)
+            .collect();
         assert_eq!(spread, [0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 2]);
-        assert_eq!(page.median(), Some(40.0));
+        assert_eq!(page(&class()).median(), Some(40.0));
     }
 
     #[test]
     fn failures_count_students_and_not_testcases() {
-        let failures = Page {
-            suite: "s",
-            rows: &class(),
-        }
-        .failures();
+        let failures = page(&class()).failures();
         let counts: Vec<_> = failures
             .iter()
             .map(|bar| (bar.label.as_str(), bar.students))
@@ -249,29 +317,43 @@ mod tests {
 
     #[test]
     fn who_needs_a_look() {
-        let page = Page {
-            suite: "s",
-            rows: &class(),
-        };
-        let students: Vec<_> = page
+        let rows = class();
+        let students: Vec<_> = page(&rows)
             .to_look_at()
             .iter()
-            .map(|row| row.student.as_str())
+            .map(|it| it.student.clone())
             .collect();
-        assert_eq!(students, ["dan", "eve", "fay"]);
+        assert_eq!(students, ["dan", "fay"]);
     }
 
     #[test]
     fn an_empty_class_has_a_page() {
-        assert!(render("s", &[]).contains("0 submissions"));
+        assert!(render("s", &[], &[]).contains("0 submissions"));
+    }
+
+    #[test]
+    fn a_hint_is_whole_and_its_code_is_code() {
+        let mut rows = class();
+        let hint = format!("{} `a<b` at last", "long ".repeat(80));
+        rows[0].broken.insert("idle".into(), hint);
+        assert!(render("s", &rows, &[]).contains("long  <code>a&#60;b</code> at last"));
     }
 
     #[test]
     fn foreign_text_is_no_markup_and_no_scheme() {
-        let mut row = Row::graded(samples::HOSTILE, &samples::saying(samples::HOSTILE));
-        row.remarks.push(samples::HOSTILE.into());
-        row.page = Some("javascript:a#b?/张.html".into());
-        let page = render(samples::HOSTILE, &[row]);
+        let hostile = || format!("`{0}` {0}", samples::HOSTILE);
+        let row = Row {
+            concerns: vec![hostile()],
+            late: hostile(),
+            overridden: Some(hostile()),
+            page: Some("javascript:a#b?/张.html".into()),
+            ..row(
+                samples::HOSTILE,
+                Status::Failed,
+                &samples::saying(samples::HOSTILE),
+            )
+        };
+        let page = render(samples::HOSTILE, &[row], &[hostile()]);
         samples::assert_inert(&page);
         assert_eq!(page.matches("<script").count(), 1);
         assert!(page.contains(r#"href="./javascript%3Aa%23b%3F/%E5%BC%A0.html""#));

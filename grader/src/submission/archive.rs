@@ -1,6 +1,7 @@
 //! Reads zip, tar and 7z archives. The content decides the format, not the name.
 
 use std::cell::{Cell, LazyCell};
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use sevenz_rust2 as sevenz;
 use zip::result::ZipError;
 
 use super::sink::damaged;
-use super::{Charset, Quota, Sink, Trouble, external, shown};
+use super::{Charset, Quota, Sink, Trouble, external, is_litter, shown};
 use crate::error::Blame;
 use crate::sandbox::Sandbox;
 
@@ -22,6 +23,8 @@ const HEADER_BYTES: u64 = 64 << 10;
 const ZIP_UTF8: u16 = 1 << 11;
 /// So many bytes of a tar's names are enough to tell their encoding.
 const SAMPLE_BYTES: usize = 1 << 20;
+
+const MAX_WRAPPERS: usize = 4;
 
 const ENCRYPTED: &str = "it needs a password";
 
@@ -66,6 +69,24 @@ pub fn archive_stem(name: &str) -> Option<&str> {
 /// Whether a file is an archive, or by its name was meant to be one.
 pub fn is_archive(path: &Path) -> bool {
     archive_stem(&shown(path)).is_some() || matches!(format(path), Ok(Some(_)))
+}
+
+/// The names at the top of a zip, below any folder that wraps them. Other files have none.
+pub fn top_of_zip(path: &Path) -> Vec<String> {
+    let Ok(Ok(zip)) = File::open(path).map(|file| zip::ZipArchive::new(BufReader::new(file)))
+    else {
+        return Vec::new();
+    };
+    let charset = Charset::of_names(zip.file_names_raw());
+    let mut paths: Vec<_> = zip
+        .file_names_raw()
+        .map(|it| entry_path(it, charset))
+        .collect();
+    paths.retain(|path| !path.iter().any(is_litter));
+    let level = |depth| BTreeSet::from_iter(paths.iter().filter_map(|it| it.iter().nth(depth)));
+    let depth =
+        (0..MAX_WRAPPERS).find(|&depth| level(depth).len() > 1 || level(depth + 1).is_empty());
+    level(depth.unwrap_or(0)).into_iter().map(shown).collect()
 }
 
 fn format(path: &Path) -> io::Result<Option<Format>> {

@@ -7,6 +7,7 @@ mod copy;
 mod digest;
 mod encoding;
 mod external;
+mod join;
 mod locate;
 mod names;
 mod sink;
@@ -19,11 +20,13 @@ use std::path::{Path, PathBuf};
 use crate::error::Error;
 use crate::sandbox::{Sandbox, Scratch};
 use crate::suite::BuildSpec;
-pub use archive::{archive_stem, is_archive, unpack};
+pub use archive::{archive_stem, is_archive, top_of_zip, unpack};
 pub use copy::is_elf;
 pub use digest::{digest, hex};
 pub use encoding::Charset;
 pub use external::rar_program;
+pub use join::{Joined, mentions};
+pub use locate::Fit;
 pub use names::{is_litter, normal, shown};
 pub use sink::{Quota, Sink};
 use survey::Survey;
@@ -50,6 +53,8 @@ pub struct Submission {
     root: PathBuf,
     /// The lab's folder, relative to the root.
     pub lab: PathBuf,
+    /// How well the lab fits the search.
+    pub fit: Fit,
     _unpacked: Option<Scratch>,
 }
 
@@ -83,6 +88,7 @@ impl Submission {
         let tree = opener.deepen(outer, usize::from(!path.is_dir()))?;
         Ok(Submission {
             lab: locate::lab(&tree.root, &tree.survey, search, notes)?,
+            fit: locate::fit(&tree.root, &tree.survey, search),
             root: tree.root,
             _unpacked: tree.unpacked,
         })
@@ -142,7 +148,7 @@ impl Opener<'_> {
         let archives: Vec<_> = (outer.survey.archives.iter())
             .map(|place| (outer.root.join(place), place.clone()))
             .collect();
-        if fit(&outer) == locate::Fit::Full || archives.is_empty() {
+        if fit(&outer) == Fit::Full || archives.is_empty() {
             return Ok(outer);
         }
         let inner = match depth {
@@ -154,9 +160,9 @@ impl Opener<'_> {
         };
         match inner.and_then(|inner| self.deepen(inner, depth + 1)) {
             Ok(inner) if fit(&inner) > fit(&outer) => Ok(inner),
-            Ok(inner) if fit(&outer) == locate::Fit::None && inner.survey.is_too_deep => Ok(inner),
+            Ok(inner) if fit(&outer) == Fit::None && inner.survey.is_too_deep => Ok(inner),
             Ok(_) => Ok(outer),
-            Err(Trouble::Refused(_)) if fit(&outer) > locate::Fit::None => Ok(outer),
+            Err(Trouble::Refused(_)) if fit(&outer) > Fit::None => Ok(outer),
             Err(trouble) => Err(trouble),
         }
     }

@@ -1,5 +1,8 @@
 //! `tickmark class` and `tickmark merge`.
 
+mod platforms;
+mod week;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::process::Stdio;
@@ -47,55 +50,63 @@ fn enrol(desk: &Desk, size: usize) -> BTreeMap<String, String> {
     (0..size).map(hand_in).collect()
 }
 
+/// Each row of a CSV file, by the names of its columns.
+fn table(text: &str) -> Vec<BTreeMap<String, String>> {
+    let rows = csv::Reader::from_reader(text.as_bytes()).into_deserialize();
+    rows.map(Result::unwrap).collect()
+}
+
 /// One column of `grades.csv`, by student.
 fn column(desk: &Desk, out: &str, name: &str) -> BTreeMap<String, String> {
     let grades = desk.read(&format!("{out}/grades.csv"));
-    let mut sheet = csv::Reader::from_reader(grades.strip_prefix('\u{feff}').unwrap().as_bytes());
-    let rows = sheet.deserialize::<BTreeMap<String, String>>().flatten();
+    let rows = table(grades.strip_prefix('\u{feff}').unwrap()).into_iter();
     rows.map(|row| (row["student"].clone(), row[name].clone()))
         .collect()
 }
 
 #[test]
-fn killed_or_sharded_a_class_gets_the_same_grades() {
+fn killed_or_sharded_a_class_ends_with_the_same_files() {
     let desk = Desk::new();
     let due = enrol(&desk, 8);
-    desk.tickmark(&format!("{CLASS} --out whole")).exits(0);
+    let list = due.keys().map(|it| it.replace('_', ",") + "\n");
+    desk.write(
+        "list.csv",
+        format!("学号,姓名\n{}", String::from_iter(list)),
+    );
+    for out in ["whole", "killed", "merged"] {
+        desk.write(
+            &format!("{out}/overrides.csv"),
+            "student,score,reason\n3220100001,2.5,appeal",
+        );
+    }
+    let class = format!("{CLASS} --roster list.csv");
+    desk.tickmark(&format!("{class} --out whole")).exits(0);
     assert_eq!(column(&desk, "whole", "verdict"), due);
-    assert_eq!(column(&desk, "whole", "pick")["3220100000_张三"], "15");
+    assert_eq!(column(&desk, "whole", "score")["3220100000_张三"], "100");
 
-    for (begun, delay) in [(1, 0), (3, 37), (5, 90), (7, 11)] {
-        let mut class = desk.tickmark(&format!("{CLASS} --out killed --jobs 2"));
+    let kill = |begun, delay| {
+        let mut class = desk.tickmark(&format!("{class} --out killed --jobs 2"));
         let mut class = class.stdout(Stdio::null()).spawn().unwrap();
         eventually("it grades", || desk.entries("killed/reports") >= begun);
         std::thread::sleep(Duration::from_millis(delay));
         class.kill().unwrap();
         class.wait().unwrap();
+    };
+    for (begun, delay) in [(1, 0), (3, 37), (5, 90), (7, 11)] {
+        kill(begun, delay);
     }
     eventually("no file is left", || desk.entries("tmp") == 0);
     eventually("no process is left", || desk.processes().is_empty());
-    let resumed = desk.tickmark(&format!("{CLASS} --out killed")).exits(0);
+    let resumed = desk.tickmark(&format!("{class} --out killed")).exits(0);
     assert!(resumed.stdout.starts_with("kept "), "{}", resumed.stdout);
-    assert_eq!(
-        desk.read("killed/grades.csv"),
-        desk.read("whole/grades.csv")
-    );
 
     for shard in 1..=3 {
-        desk.tickmark(&format!("{CLASS} --shard {shard}/3 --out {shard}"))
+        desk.tickmark(&format!("{class} --shard {shard}/3 --out {shard}"))
             .exits(0);
     }
     desk.tickmark("merge 3 1 2 --out merged").exits(0);
-    for file in [
-        "grades.csv",
-        "index.html",
-        "reports/3220100001_张三/report.html",
-    ] {
-        assert_eq!(
-            desk.read(&format!("merged/{file}")),
-            desk.read(&format!("whole/{file}"))
-        );
-    }
+    // How much of a log follows the last judged line depends on when QEMU was stopped.
+    desk.shell("for out in killed merged; do diff -r -x '*.log' -x '*.jsonl' whole $out; done");
 }
 
 #[test]
@@ -157,9 +168,10 @@ fn only_what_changed_is_graded_again() {
     };
     assert!(run("pick").starts_with("2 students: 1 passed"));
     assert!(run("pick").starts_with("kept 2 results"));
-    desk.lab("in/ann", "none");
+    desk.lab("in/ann", "none OPT=-O1");
     assert!(run("pick").starts_with("kept 1 result from the last run\n2 students: 2 passed"));
-    assert!(run("slice").starts_with("2 students"));
+    let said = run("slice");
+    assert!(said.starts_with("2 students") && said.contains("again, because --case changed"));
 }
 
 #[test]
@@ -177,11 +189,14 @@ fn a_download_is_sorted_out_and_one_bad_hand_in_harms_no_other() {
     let class = "class download.zip --suite sys2-2023 --case pick --out out";
     let said = desk.tickmark(class).exits(0).stdout;
     insta::assert_snapshot!(said, @r"
+    look at damaged: has no kernel (submission: cannot unpack damaged.zip: it is damaged or cut short (invalid Zip archive: Could not find EOCD))
+    look at flood: has no kernel (build: the build was stopped: it printed more than 8 MiB)
+    look at unclear: several folders could be the lab: a, b; name one with --lab PATH; was taken for one student; if a, b are students, add --layout sections
     look at doe_7: used doe_LATE_7_200_lab.zip (the latest by its name), not doe_7_100_lab.zip
-    look at unclear: several folders could be the lab: a, b; name one with --lab PATH
     4 students: 1 passed, 2 failed, 1 inconclusive, 0 ungraded
     out/grades.csv
     out/index.html
+    out/feedback.zip
     ");
     assert_eq!(column(&desk, "out", "score")["unclear"], "");
     let said = desk.tickmark(&format!("{class} --lab a")).exits(0).stdout;

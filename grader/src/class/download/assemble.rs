@@ -1,0 +1,263 @@
+//! Makes one thing to grade out of the parts of a hand-in.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use regex::Regex;
+use walkdir::WalkDir;
+
+use super::HandIn;
+use super::identity::{Origin, pattern};
+use super::part::{Kind, Part};
+use crate::error::{Blame, Error, Result};
+use crate::sandbox::Sandbox;
+use crate::submission::{Fit, Joined, Search, Submission, Trouble, digest, hex, mentions, shown};
+
+/// How far below a student's folder a repository is looked for.
+const GIT_DEPTH: usize = 4;
+
+/// Canvas renames a second upload of `proc.c` to `proc-1.c`.
+static RENAMED: LazyLock<Regex> = LazyLock::new(|| pattern(r"-[0-9]{1,2}((?:\.[A-Za-z]+)*)$"));
+
+/// The parts of a hand-in, each with its role.
+pub struct Assembled<'a> {
+    /// The folder, archive or kernel that is graded, unless there are only source files.
+    main: Option<&'a Part>,
+    /// The source files that came by themselves, each with the name that the build knows it by.
+    loose: Vec<(&'a Part, String)>,
+    /// The folders and archives that hold no lab, but may hold the rest of one.
+    extras: Vec<&'a Part>,
+    search: Search<'a>,
+    sandbox: &'a Sandbox,
+    /// What a person should know about the choice.
+    pub remarks: Vec<String>,
+    /// The files that came with it.
+    pub beside: Vec<String>,
+}
+
+/// A private copy of the lab with the other parts in it.
+pub struct Combined {
+    joined: Joined,
+    /// What was done, for the student to read.
+    pub notes: Vec<String>,
+}
+
+impl Combined {
+    pub fn path(&self) -> &Path {
+        self.joined.path()
+    }
+}
+
+impl<'a> Assembled<'a> {
+    /// Opens the archives only where there are several to choose from.
+    pub fn new(hand_in: &'a HandIn, search: Search<'a>, sandbox: &'a Sandbox) -> Assembled<'a> {
+        let of_kind = |kind| hand_in.parts.iter().filter(move |it| it.kind == kind);
+        let mut assembled = Assembled {
+            main: None,
+            loose: own_names(&of_kind(Kind::SourceFile).collect::<Vec<_>>()),
+            extras: Vec::new(),
+            search,
+            sandbox,
+            remarks: Vec::new(),
+            beside: Vec::new(),
+        };
+        let rivals = assembled.choose(
+            of_kind(Kind::Tree).collect(),
+            of_kind(Kind::Kernel).collect(),
+        );
+        if let Some((used, rival)) = assembled.main.zip(rivals.last()) {
+            let files: Vec<_> = rivals.iter().map(|it| it.file.as_str()).collect();
+            let (why, files) = (why_preferred(used, rival), files.join(", "));
+            (assembled.remarks).push(format!("used {} ({why}), not {files}", used.file));
+        }
+        if assembled.main.is_some_and(|it| it.kind == Kind::Kernel) {
+            (assembled.remarks).push("handed in a built kernel, so no source was built".into());
+        }
+        if let Some((main, (loose, _))) = assembled.main.zip(assembled.loose.first()) {
+            assembled.remarks.push(format!(
+                "source files such as {} came beside {}, and replace its files of the same name",
+                loose.identity.original, main.identity.original
+            ));
+        }
+        let named = assembled.file(hand_in);
+        let is_told = |file: &String| *file == named || rivals.iter().any(|it| it.file == *file);
+        assembled.beside = hand_in.files();
+        assembled.beside.retain(|file| !is_told(file));
+        assembled
+    }
+
+    /// Sets the main part and the extras, and gives the parts that could have been the main one.
+    fn choose(&mut self, trees: Vec<&'a Part>, mut kernels: Vec<&'a Part>) -> Vec<&'a Part> {
+        let is_alone = trees.len() == 1 && self.loose.is_empty() && kernels.is_empty();
+        let mut fit = |tree| if is_alone { Fit::Full } else { self.fit(tree) };
+        let mut fitted: Vec<_> = trees.into_iter().map(|it| (fit(it), it)).collect();
+        fitted.sort_by_key(|(fit, _)| *fit);
+        let (extras, labs): (Vec<_>, Vec<_>) = fitted.iter().partition(|it| it.0 == Fit::None);
+        self.extras = extras.into_iter().map(|(_, part)| part).collect();
+        if let Some(&(best, main)) = labs.last() {
+            self.main = Some(main);
+            for (fit, part) in labs.into_iter().filter(|it| it.1.file != main.file) {
+                match fit == best {
+                    true => kernels.push(part),
+                    false => self.extras.push(part),
+                }
+            }
+        } else if self.loose.is_empty() {
+            self.main = kernels.pop().or_else(|| self.extras.pop());
+        }
+        kernels
+    }
+
+    fn fit(&mut self, tree: &Part) -> Fit {
+        let search = Search {
+            lab: None,
+            ..self.search
+        };
+        match Submission::open(&tree.path, search, self.sandbox, &mut Vec::new()) {
+            Ok(submission) => submission.fit,
+            // It holds several labs, which grading will ask about.
+            Err(Trouble::Grader(Error::Usage(_))) => Fit::Full,
+            // Grading will report the machine's fault, unless another part is surely the lab.
+            Err(Trouble::Grader(Error::Host(why))) => {
+                self.remarks.push(why.replace('\n', " "));
+                Fit::Partial
+            }
+            Err(Trouble::Refused(why)) => {
+                self.remarks
+                    .extend(why.starts_with("cannot").then_some(why));
+                Fit::None
+            }
+        }
+    }
+
+    /// The file that stands for the hand-in in the tables.
+    pub fn file(&self, hand_in: &HandIn) -> String {
+        let first_loose = self.loose.iter().map(|it| it.0).min_by_key(|it| &it.file);
+        self.main
+            .or(first_loose)
+            .unwrap_or(hand_in.lead())
+            .file
+            .clone()
+    }
+
+    /// What the student would give `tickmark grade`.
+    pub fn own_name(&self) -> &str {
+        let main = self.main.filter(|main| main.path.is_file());
+        main.map_or(".", |main| &main.identity.original)
+    }
+
+    /// A hash of all that is graded. It is equal for two students who handed in the same.
+    pub fn digest(&self) -> Result<String> {
+        if self.main.is_none() && self.loose.is_empty() {
+            return Err(Error::Usage("handed in no code".into()));
+        }
+        let of = |it: &Part| digest(&it.path).or_host(format_args!("cannot read {}", it.file));
+        let mut digests = Vec::new();
+        for (part, name) in &self.loose {
+            digests.push(format!("{} {name}", of(part)?));
+        }
+        digests.sort();
+        digests.splice(..0, self.main.map(of).transpose()?);
+        Ok(hex(&digests.join("\n")))
+    }
+
+    /// A hash of what may be graded too: the other archives, and a folder's Git branches.
+    pub fn digest_of_extras(&self) -> String {
+        let below = |main: &Part| {
+            WalkDir::new(&main.path)
+                .max_depth(GIT_DEPTH)
+                .sort_by_file_name()
+        };
+        let entries = self.main.into_iter().flat_map(below).flatten();
+        let repositories = entries.filter(|entry| entry.file_name() == ".git");
+        let branches =
+            repositories.flat_map(|git| ["refs", "packed-refs"].map(|it| git.path().join(it)));
+        let paths = self.extras.iter().map(|it| it.path.clone()).chain(branches);
+        paths.filter_map(|path| digest(&path).ok()).collect()
+    }
+
+    /// The main part, where no source file could change it.
+    pub fn as_handed_in(&self) -> Option<&Path> {
+        let main = self.main.filter(|_| self.loose.is_empty())?;
+        Some(&main.path)
+    }
+
+    /// Whether [`Assembled::combine`] would add more with `everything` than without.
+    pub fn has_more(&self) -> bool {
+        let is_tree = self.main.is_some_and(|main| main.kind == Kind::Tree);
+        is_tree && !(self.extras.is_empty() && self.loose.is_empty())
+    }
+
+    /// A source file replaces the lab's only file of its name. A file that the lab lacks could
+    /// break a build that needs no more, so it is added only with `everything`.
+    /// Source files without a Makefile go into a copy of the handout.
+    pub fn combine(
+        &self,
+        search: Search,
+        handout: Option<&Path>,
+        everything: bool,
+    ) -> Result<Combined, Trouble> {
+        let everything = everything || self.main.is_none();
+        let open = |path: &Path| Submission::open(path, search, self.sandbox, &mut Vec::new());
+        let has_makefile = self.loose.iter().any(|(_, name)| name.ends_with("akefile"));
+        let start = self
+            .main
+            .map(|main| &*main.path)
+            .or(handout.filter(|_| !has_makefile));
+        let base = match start.map(open) {
+            Some(Err(Trouble::Refused(_))) if everything => None,
+            base => base.transpose()?,
+        };
+        let mut joined = Joined::new(base.as_ref(), search.spec, self.sandbox)?;
+        let mut notes = Vec::new();
+        for (part, name) in &self.loose {
+            let place = match joined.files_called(name).as_slice() {
+                [only] => only.clone(),
+                [] if everything => PathBuf::from(name),
+                _ => continue,
+            };
+            if joined.put(&part.path, &place)? && base.is_some() {
+                let (own, place) = (&part.identity.original, shown(place));
+                notes.push(format!(
+                    "took {own}, which came by itself, as the lab's {place}"
+                ));
+            }
+        }
+        let unopened = self.main.filter(|_| base.is_none());
+        let extras = unopened.into_iter().chain(self.extras.iter().copied());
+        for extra in extras.filter(|_| everything) {
+            match joined.add_missing(&extra.path, self.sandbox) {
+                Ok(()) => notes.push(format!("added the files of {}", extra.identity.original)),
+                Err(Trouble::Refused(_)) => {}
+                Err(trouble) => return Err(trouble),
+            }
+        }
+        Ok(Combined { joined, notes })
+    }
+}
+
+fn why_preferred(used: &Part, rival: &Part) -> &'static str {
+    match () {
+        () if used.kind != rival.kind => "it is source",
+        () if used.identity.revision != rival.identity.revision => "the latest by its name",
+        () if used.modified != rival.modified => "the newest file",
+        () => "the last in the alphabet",
+    }
+}
+
+/// Undoes Canvas's renaming, unless another file asks for the name as it is.
+fn own_names<'a>(files: &[&'a Part]) -> Vec<(&'a Part, String)> {
+    let own_name = |part: &Part| {
+        let name = &part.identity.original;
+        let is_canvas = matches!(
+            part.identity.origin,
+            Origin::Canvas { .. } | Origin::CanvasAnonymous
+        );
+        let is_wanted = || files.iter().any(|other| mentions(&other.path, name));
+        match is_canvas && RENAMED.is_match(name) && !is_wanted() {
+            true => RENAMED.replace(name, "$1").into(),
+            false => name.clone(),
+        }
+    };
+    files.iter().map(|&part| (part, own_name(part))).collect()
+}

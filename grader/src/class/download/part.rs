@@ -1,0 +1,87 @@
+//! One file or folder of a hand-in.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::SystemTime;
+
+use regex::Regex;
+use walkdir::WalkDir;
+
+use super::identity::{Identity, pattern};
+use crate::submission::{is_archive, is_elf, is_litter, shown};
+
+static SOURCE_FILE: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"(?ix) (?: \. (?: [chs] | cc | [ch]pp | asm | inc | rs | lds? | mk | toml | lock | sh | py )
+          | (?: ^ | [\s_-] | GNU ) makefile (?: -[0-9]+ )? )$",
+    )
+});
+/// Workbooks and other office files are zips too.
+static TABLE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)\.(?:[ct]sv|xlsx?|ods)$"));
+static OFFICE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?i)\.(?:docx|pptx|od[tp]|pages|key|xmind)$"));
+static DOCUMENT: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?i)\.(?:pdf|docx?|pptx?|md|txt|html?|png|jpe?g)$"));
+
+/// In the order in which a part is preferred for grading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Table,
+    Document,
+    Kernel,
+    SourceFile,
+    /// A folder or an archive.
+    Tree,
+}
+
+pub struct Part {
+    pub identity: Identity,
+    pub kind: Kind,
+    pub modified: Option<SystemTime>,
+    pub path: PathBuf,
+    /// Its path in the class's folder.
+    pub file: String,
+    /// The folder of the section that it lies in. It is empty at the top of the class.
+    pub section: String,
+}
+
+impl Part {
+    pub fn new(identity: Identity, path: PathBuf, file: String, section: &str) -> Part {
+        let kind = match () {
+            () if path.is_dir() && holds_only_documents(&path) => Kind::Document,
+            () if path.is_dir() => Kind::Tree,
+            () if TABLE.is_match(&file) => Kind::Table,
+            () if !path.is_file() || OFFICE.is_match(&file) => Kind::Document,
+            () if is_archive(&path) => Kind::Tree,
+            () if is_elf(&path) => Kind::Kernel,
+            () if is_source_file(&identity.original) => Kind::SourceFile,
+            () => Kind::Document,
+        };
+        Part {
+            identity,
+            kind,
+            modified: path.metadata().and_then(|about| about.modified()).ok(),
+            path,
+            file,
+            section: section.into(),
+        }
+    }
+
+    pub fn is_code(&self) -> bool {
+        self.kind > Kind::Document
+    }
+}
+
+/// A Git repository may have the lab on another branch, so its files count.
+fn holds_only_documents(folder: &Path) -> bool {
+    let entries = WalkDir::new(folder).into_iter();
+    let mut entries =
+        entries.filter_entry(|it| it.file_name() == ".git" || !is_litter(it.file_name()));
+    entries.all(|entry| {
+        entry.is_ok_and(|it| it.file_type().is_dir() || DOCUMENT.is_match(&shown(it.file_name())))
+    })
+}
+
+pub fn is_source_file(name: &str) -> bool {
+    SOURCE_FILE.is_match(name)
+}
