@@ -16,6 +16,9 @@ use crate::sandbox::{End, Sandbox, Tool};
 use crate::submission::{Submission, Trouble};
 use crate::suite::{BuildSpec, BuildTool};
 
+/// Each unknown option costs one more attempt, so a build must not be able to name them without end.
+const MAX_UNKNOWN: usize = 8;
+
 pub struct Plan<'a> {
     submission: &'a Submission,
     handout: &'a Handout,
@@ -26,6 +29,8 @@ pub struct Plan<'a> {
     rust: Option<Result<Rust>>,
     parallel: bool,
     remedies: Vec<&'static Remedy>,
+    /// Options of GCC's that are kept from Clang.
+    unknown: BTreeSet<String>,
     /// The places in the suite's `adjust` of those that an error has called for.
     called_for: BTreeSet<usize>,
 }
@@ -56,6 +61,7 @@ impl<'a> Plan<'a> {
             rust: None,
             parallel,
             remedies: Vec::new(),
+            unknown: BTreeSet::new(),
             called_for: BTreeSet::new(),
         }
     }
@@ -117,7 +123,11 @@ impl<'a> Plan<'a> {
                 flags.join(" ")
             ));
         }
-        let mut dropped = Vec::new();
+        let mut dropped: Vec<_> = self.unknown.iter().map(String::as_str).collect();
+        if !dropped.is_empty() {
+            let options = dropped.join(" ");
+            notes.push(format!("compiled without {options}, which Clang lacks"));
+        }
         for Remedy { cure, reason, .. } in &self.remedies {
             let done = match *cure {
                 Cure::Add(flag) => {
@@ -173,6 +183,10 @@ impl<'a> Plan<'a> {
             self.remedies.push(remedy);
             return true;
         }
+        let unknown = remedy::unknown_to_clang(log).filter(|_| self.unknown.len() < MAX_UNKNOWN);
+        if unknown.is_some_and(|option| self.unknown.insert(option)) {
+            return true;
+        }
         // A Makefile need not work with -j, and which error is first must not be chance.
         attempt.used_make && std::mem::take(&mut self.parallel)
     }
@@ -186,6 +200,7 @@ impl<'a> Plan<'a> {
     pub fn switch_to(&mut self, compiler: Compiler) {
         self.cross.insist_on(compiler);
         self.remedies.clear();
+        self.unknown.clear();
     }
 
     /// Fails if this machine or a missing handout, and not the submission, may be why `attempt`
@@ -202,6 +217,7 @@ impl<'a> Plan<'a> {
             _ => {}
         }
         diagnose::missing_on_host(log, &self.cross)?;
+        self.cross.rule_out_clang(&attempt.site.home)?;
         super::trial::try_each(&self.cross, self.sandbox).map(drop)
     }
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::shim::{quote, script};
 use super::site::Site;
+use crate::error::{Error, Result};
 use crate::sandbox::Tool;
 
 /// Distributions build this one to make position-independent code unless told not to.
@@ -41,10 +42,12 @@ pub const INSTALL: &str = "Install one: `sudo apt-get install gcc-riscv64-linux-
 const SKIPPED: [(&str, &str); 2] = [("qemu-system-riscv64", "QEMU"), ("docker", "Docker")];
 
 /// What makes Clang take the place of a RISC-V GCC. The Makefile's own flags come later, and win.
-/// Without relaxation, a linker that is older than the compiler still reads its objects.
 const CLANG_AS_GCC: &str = "--target=riscv64-unknown-elf -march=rv64gc -mcmodel=medany -mno-relax \
     -Qunused-arguments -Wno-error=implicit-function-declaration -Wno-error=int-conversion \
     -Wno-error=implicit-int -Wno-error=incompatible-function-pointer-types";
+
+/// The relocations of Clang's DWARF 5 crash linkers that are older than it, such as binutils 2.40.
+const CLANG_DEBUG: &str = "-gdwarf-4";
 
 const WRAPPER: &str = include_str!("wrapper.sh");
 
@@ -151,6 +154,16 @@ impl Cross {
             .collect()
     }
 
+    /// Fails if a build that asked for GCC got Clang, which rejects some code that GCC accepts.
+    pub fn rule_out_clang(&self, home: &Path) -> Result<()> {
+        match self.used(home).find(|(_, used, _)| used.prefix.is_none()) {
+            Some((name, ..)) => Err(Error::Host(format!(
+                "the build needs {name}, and fails with Clang in its place.\n{INSTALL}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// Whether `name` is a RISC-V tool that no toolchain here can stand in for.
     pub fn lacks(&self, name: &str) -> bool {
         let mut tools = COMPILERS.iter().chain(&UTILITIES);
@@ -188,13 +201,13 @@ impl Cross {
                 } else {
                     ""
                 };
-                format!("{mode} {CLANG_AS_GCC} {linker}")
+                format!("{mode} {CLANG_AS_GCC} {CLANG_DEBUG} {linker}")
             }
         }
     }
 
     /// Writes the wrappers, which add `flags` for the compiler and keep the `dropped` options from
-    /// the linker. Each leaves a mark in the site's home when it is used.
+    /// it and the linker. Each leaves a mark in the site's home when it is used.
     pub fn write_shims(&self, site: &Site, flags: &[String], dropped: &[&str]) -> io::Result<()> {
         let flags = flags.iter().map(quote).collect::<Vec<_>>().join(" ");
         let mark = |name: &str| format!(": > {}", quote(site.home.join(name)));
@@ -226,8 +239,9 @@ impl Cross {
         // Some Makefiles call LLVM by its own names.
         if let Some(clang) = Compiler::versions(None).next() {
             for (name, tool) in [("clang", "gcc"), ("clang++", "g++"), ("ld.lld", "ld")] {
+                let first = if tool == "ld" { "" } else { CLANG_DEBUG };
                 (clang.program_for(tool))
-                    .map_or(Ok(()), |program| wrap(name, tool, program, ""))?;
+                    .map_or(Ok(()), |program| wrap(name, tool, program, first))?;
             }
         }
         // Handouts call the host's `nm`, which need not be there or know RISC-V.

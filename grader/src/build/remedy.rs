@@ -79,6 +79,12 @@ pub fn suggest(log: &str, tried: &[&Remedy]) -> Option<&'static Remedy> {
         .find(|remedy| pattern(remedy.symptom).is_match(log))
 }
 
+/// An option for GCC's optimiser or code generator that Clang, standing in for it, does not know.
+pub fn unknown_to_clang(log: &str) -> Option<String> {
+    let complaint = pattern(r"clang\S*: error: unknown argument:? '(-[fm][\w=.-]+)'");
+    Some(complaint.captures(log)?[1].into())
+}
+
 /// Errors that only an old toolchain gives, and the first versions that do not.
 const TOO_OLD: [(&str, &str); 5] = [
     (r"option .-std=(c|gnu)(\+\+)?2[36y]", "GCC 14 or Clang 18"),
@@ -111,9 +117,14 @@ pub fn needs_newer_toolchain(error: &Finding, copy: &Path) -> Option<String> {
         let (_, text) = texts(&file, |it| is_inside && edit::is_assembly(it))
             .next()?
             .ok()?;
-        let has_counter = edit::pattern(r"^[^#/\n]*\\\+").is_match(&text);
-        let blames_counter = error.notes.iter().any(|note| note.contains('\\'));
-        (has_counter && blames_counter).then_some("binutils 2.43 or Clang 19")
+        let line = error.source.as_ref()?.line? as usize;
+        let line_at = |offset| text[..offset].split(|&byte| byte == b'\n').count();
+        let blocks = edit::pattern(r"\.(?:rept|irpc?|macro)\b(?s:.*?)\.end[rm]\b");
+        let mut counting = (blocks.find_iter(&text))
+            .filter(|block| block.as_bytes().windows(2).any(|pair| pair == br"\+"));
+        let is_blamed =
+            counting.any(|it| (line_at(it.start())..=line_at(it.end())).contains(&line));
+        is_blamed.then_some("binutils 2.43 or Clang 19")
     };
     let wanted = known.map(|(_, wanted)| *wanted).or_else(counts_repeats)?;
     Some(format!(

@@ -3,7 +3,7 @@
 # with the call.
 # shellcheck shell=sh disable=SC2154
 
-# Whether a linker's option removes or packs debug information, or is among those $dropped.
+# Whether an option removes or packs debug information, or is among those $dropped.
 is_unwanted() {
     case " $dropped " in *" ${1:-none} "*) return 0 ;; esac
     case $1 in
@@ -56,6 +56,7 @@ for word; do
         done
         [ "$word" != -Wl ] || continue
         ;;
+    compiler:-[fm]*) ! is_unwanted "$word" || continue ;;
     linker:*) ! is_unwanted "$word" || continue ;;
     stripper:-[sgSdxX] | copier:-[gSxX]) continue ;;
     stripper:--* | copier:--*)

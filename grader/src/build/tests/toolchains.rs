@@ -39,6 +39,8 @@ fn a_tree_that_needs_a_newer_toolchain_is_never_a_failed_build() {
     let c23 = "void _start(void) { void *none = nullptr; }";
     for (recipe, file) in [
         ("LINK a.S", ("a.S", repeat)),
+        ("LINK a.S", ("a.S", ".rept 2 + 2\n.byte \\+\n.endr\n")),
+        ("LINK -fno-tree-sra a.S", ("a.S", repeat)),
         ("LINK -std=gnu23 main.c", MAIN),
         ("LINK main.c", ("main.c", c23)),
         ("LINK -march=rv64gc_zicond main.c", MAIN),
