@@ -95,7 +95,9 @@ pub fn dependencies(
     let Some(files) = settings(handout, spec).or_else(from_branch) else {
         return Ok(None);
     };
-    let key = format!("{:?}", (rust.identity(), vendor, &files, &spec.variables));
+    // Another release may call cargo differently, and would then find nothing here up to date.
+    let tools = (env!("CARGO_PKG_VERSION"), rust.identity());
+    let key = format!("{:?}", (tools, vendor, &files, &spec.variables));
     let entry = cache::entry("crates", &key, sandbox, |entry| {
         let site = package(files, sandbox)?;
         let config = crates::redirect(&site, &site.copy, vendor, &[], &mut Vec::new());
