@@ -7,12 +7,14 @@ use walkdir::WalkDir;
 
 use super::Entry;
 use crate::console;
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
+use crate::suite::Suite;
 
 const FIRMWARE: &str = "--firmware";
+const HANDOUT: &str = "--handout";
 const STOCK: &str = "stock";
 /// The options whose value is a file or a folder that the grader reads.
-const NAMING_FILES: [&str; 2] = [FIRMWARE, "--handout"];
+const NAMING_FILES: [&str; 2] = [FIRMWARE, HANDOUT];
 
 /// The arguments as they are to be on Gradescope, and the files that they name there.
 pub fn carry(arguments: &[String]) -> Result<(Vec<String>, Vec<Entry>)> {
@@ -41,6 +43,19 @@ pub fn carry(arguments: &[String]) -> Result<(Vec<String>, Vec<Entry>)> {
         words[at] = format!("source/{inside}");
     }
     Ok((words, entries))
+}
+
+/// Fails if `suite` cannot do without a handout and the arguments that [`carry`] gave name none.
+/// Otherwise that would show only once students submit, as a zero for each.
+pub fn check_handout(arguments: &[String], suite: &Suite) -> Result<()> {
+    let wanted = &suite.build.handout;
+    let is_optional = wanted.replace.is_empty() && wanted.crates.is_empty();
+    if is_optional || arguments.iter().any(|word| word == HANDOUT) {
+        return Ok(());
+    }
+    Err(Error::Usage(format!(
+        "this suite needs the course's starter code; end the command with `-- {HANDOUT} DIR`"
+    )))
 }
 
 /// Whether the arguments that [`carry`] gave choose the OpenSBI that comes with QEMU.
@@ -87,6 +102,15 @@ mod tests {
         let paths = Vec::from_iter(entries.iter().map(|entry| &entry.path));
         assert_eq!(paths, ["files/firmware", "files/handout/sbi.bin"]);
         assert_eq!(entries[0].bytes, b"sbi.bin");
+    }
+
+    #[test]
+    fn a_suite_that_needs_a_handout_gets_no_zip_without_one() {
+        let mut suite = crate::suite::load("sys2-2023").unwrap();
+        check_handout(&[], &suite).unwrap();
+        suite.build.handout.replace.push("Makefile".into());
+        assert!(check_handout(&[], &suite).is_err());
+        check_handout(&[HANDOUT.into(), "starter".into()], &suite).unwrap();
     }
 
     #[test]

@@ -58,6 +58,7 @@ impl Entry {
 impl Autograder<'_> {
     pub fn zip(&self) -> Result<Vec<u8>> {
         let (arguments, named_files) = arguments::carry(self.arguments)?;
+        arguments::check_handout(&arguments, self.suite)?;
         let words = shlex::try_join(arguments.iter().map(String::as_str));
         let seconds = (self.timeout_minutes).map_or(0, |it| u32::from(it) * 60 - MARGIN_SECONDS);
         let run = RUN.replace("@SECONDS@", &seconds.to_string()).replace(

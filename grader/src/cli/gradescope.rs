@@ -8,6 +8,7 @@ use clap::Parser;
 use crate::autograder::Autograder;
 use crate::doctor::Languages;
 use crate::error::{Blame, Error, Exit, Result};
+use crate::points::Points;
 use crate::text::count;
 use crate::{console, report, suite};
 
@@ -57,11 +58,7 @@ impl Gradescope {
             zip.len().div_ceil(1 << 20),
             count(suite.cases.len(), "testcase"),
             suite.cases.iter().filter(|case| case.hidden).count(),
-            suite
-                .cases
-                .iter()
-                .map(|case| case.points)
-                .sum::<crate::points::Points>(),
+            suite.cases.iter().map(|case| case.points).sum::<Points>(),
         ));
         if suite.cases.iter().any(|case| case.hidden) {
             console::say(
