@@ -65,6 +65,7 @@ jobs:
     steps:
       - uses: actions/download-artifact@v4
       - run: sudo install tickmark/tickmark /usr/local/bin
+      # For an upload.csv, give the shards above `--roster FILE`.
       - run: tickmark merge shard-* --out class
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}

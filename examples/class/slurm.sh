@@ -5,7 +5,8 @@
 #
 # Run it on a login node, not through sbatch. The paths and tickmark itself must be on a file
 # system that the nodes share. Run it again after a failure or a late hand-in: each shard goes on
-# where it stopped. SBATCH_PARTITION, SBATCH_ACCOUNT and SBATCH_TIMELIMIT apply as usual.
+# where it stopped. With `--roster FILE`, OUT gets an upload.csv; your own marks go into
+# OUT/overrides.csv. SBATCH_PARTITION, SBATCH_ACCOUNT and SBATCH_TIMELIMIT apply as usual.
 set -euo pipefail
 
 if (($# < 4)) || [[ ! $4 =~ ^[1-9][0-9]*$ ]]; then

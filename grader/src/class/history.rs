@@ -50,8 +50,8 @@ pub fn name_apart(hand_ins: &mut [HandIn], earlier: &[Listed]) {
 pub fn carry(earlier: &[Listed], download: &mut Download) -> Vec<Listed> {
     let files = download.hand_ins.iter().flat_map(HandIn::files);
     let coded = download.hand_ins.iter().filter(|it| it.lead().is_code());
-    let keys = coded.flat_map(|it| [it.student.clone(), it.key()]);
-    let mut carried = without(earlier, keys, files.chain(download.passed_over.clone()));
+    let known = coded.flat_map(|it| keys(&it.student, it.key(), it.attachment()));
+    let mut carried = without(earlier, known, files.chain(download.passed_over.clone()));
     download.hand_ins.retain(|hand_in| {
         let number = hand_in.lead().identity.number();
         let is_theirs = |it: &Listed| {
@@ -79,31 +79,39 @@ pub fn carry(earlier: &[Listed], download: &mut Download) -> Vec<Listed> {
 
 /// The earlier students whom a merge's `students` do not replace.
 pub fn not_replaced(earlier: &[Listed], students: &[Listed]) -> Vec<Listed> {
-    let keys = students
+    let known = students
         .iter()
-        .flat_map(|it| [it.student.clone(), it.key()]);
+        .flat_map(|it| keys(&it.student, it.key(), it.attachment));
     without(
         earlier,
-        keys,
+        known,
         students.iter().flat_map(|it| it.files.clone()),
     )
+}
+
+/// What two hand-ins of one student may share. An upload keeps its id when Canvas reveals the names.
+fn keys(student: &str, key: String, upload: Option<u64>) -> impl Iterator<Item = String> + use<> {
+    let upload = upload.map(|id| format!("/upload/{id}"));
+    [student.into(), key].into_iter().chain(upload)
 }
 
 /// An earlier run may have read the same `files` otherwise, such as a section as a student.
 fn without(
     earlier: &[Listed],
-    keys: impl Iterator<Item = String>,
+    known: impl Iterator<Item = String>,
     files: impl Iterator<Item = String>,
 ) -> Vec<Listed> {
-    let (keys, files): (BTreeSet<_>, Vec<_>) = (keys.collect(), files.collect());
+    let (known, files): (BTreeSet<_>, Vec<_>) = (known.collect(), files.collect());
     let paths: BTreeSet<_> = files
         .iter()
         .flat_map(|it| Path::new(it).ancestors())
         .collect();
     let is_replaced = |it: &Listed| {
+        let upload = it
+            .attachment
+            .filter(|_| it.origin == Origin::CanvasAnonymous);
         paths.contains(Path::new(&it.file))
-            || keys.contains(&it.student)
-            || keys.contains(&it.key())
+            || keys(&it.student, it.key(), upload).any(|key| known.contains(&key))
     };
     earlier
         .iter()

@@ -7,8 +7,8 @@ const MOST: f64 = 1e6;
 
 /// Reads `87.5`, `87,5` and `1,000.00`. The error ends a sentence that begins with the text.
 pub fn parse(text: &str) -> Result<Points, &'static str> {
-    let text = text.trim();
-    let text = text.strip_prefix('+').unwrap_or(text);
+    let text: String = text.trim().chars().map(narrow).collect();
+    let text = text.strip_prefix('+').unwrap_or(&text);
     let (whole, part) = text.rsplit_once(['.', ',']).unwrap_or((text, ""));
     let grouping = if text[whole.len()..].starts_with(',') {
         '.'
@@ -25,6 +25,14 @@ pub fn parse(text: &str) -> Result<Points, &'static str> {
         Ok(number) if number > MOST => Err("is too large"),
         Ok(number) if is_plain => Ok(from_hundredths((number * 100.0).round() as u64)),
         _ => Err("is not a number"),
+    }
+}
+
+/// A Chinese keyboard may type digits and punctuation in their wide forms.
+fn narrow(c: char) -> char {
+    match c {
+        '，'..='９' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+        c => c,
     }
 }
 
@@ -54,6 +62,7 @@ mod tests {
             (".5", "0.5"),
             ("66.6667", "66.67"),
             ("0", "0"),
+            ("８７．５", "87.5"),
         ] {
             assert_eq!(parse(text).unwrap().to_string(), read);
         }

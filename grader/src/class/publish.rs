@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::history::Changes;
 use super::manifest::{Manifest, Outcome};
 use super::overrides::Override;
+use super::roster::Roster;
 use super::standing::{self, Standing};
 use super::store::{FEEDBACK, GRADES, INDEX, Store, UPLOAD};
 use super::{Shard, feedback, tables};
@@ -23,7 +24,7 @@ pub struct Tally {
     pub to_look_at: Vec<(String, String)>,
     /// Each fault of this machine, and whom it left without a verdict.
     pub ungraded: BTreeMap<String, Vec<String>>,
-    /// What is wrong with the overrides.
+    /// What is wrong with the overrides or the roster.
     pub warnings: Vec<String>,
     /// How many rows of the roster got a mark, and how many it has.
     pub uploaded: Option<(usize, usize)>,
@@ -44,6 +45,16 @@ pub fn publish(store: &Store, mut manifest: Manifest, overrides: &[Override]) ->
     let mut warnings = standing::overrule(&manifest.inherited, &mut all, roster);
     warnings.extend(standing::overrule(overrides, &mut all, roster));
     warnings.retain(|_| is_whole);
+    if roster.is_some_and(Roster::lacks_maximum) {
+        let most = terms.max_score;
+        warnings.push(format!(
+            "the roster has no row `Points Possible`, so the marks are out of {most}"
+        ));
+    }
+    // An override is in today's points, even where the result is from an earlier suite.
+    for standing in all.iter_mut().filter(|it| it.listed.overridden.is_some()) {
+        standing.max_score = terms.max_score;
+    }
     // The standings begin with the manifest's students, in its order.
     for (listed, standing) in manifest.students.iter_mut().zip(&all) {
         (listed.earned, listed.overridden) = (standing.listed.earned, standing.listed.overridden);

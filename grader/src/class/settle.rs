@@ -30,7 +30,7 @@ impl Class<'_> {
             origin: lead.identity.origin.clone(),
             attachment: hand_in.attachment(),
             late: hand_in.is_late(),
-            doubts: hand_in.doubts.clone(),
+            doubts: [&*assembled.doubts, &hand_in.doubts].concat(),
             basis: Basis {
                 extras: assembled.digest_of_extras(),
                 ..self.basis.clone()

@@ -36,6 +36,12 @@ pub fn fit(root: &Path, survey: &Survey, search: Search) -> Fit {
     }
 }
 
+/// How many of the hints `with` and `without` the folder `lab` meets.
+pub fn hints_met(lab: &Path, survey: &Survey) -> usize {
+    let has = |files: &[PathBuf]| files.iter().any(|file| file.starts_with(lab));
+    usize::from(has(&survey.wanted)) + usize::from(!has(&survey.unwanted))
+}
+
 /// The lab's folder, relative to `root`.
 pub fn lab(
     root: &Path,

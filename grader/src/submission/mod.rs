@@ -55,6 +55,8 @@ pub struct Submission {
     pub lab: PathBuf,
     /// How well the lab fits the search.
     pub fit: Fit,
+    /// How many of the suite's hints about its files the lab meets.
+    pub hints_met: usize,
     _unpacked: Option<Scratch>,
 }
 
@@ -86,8 +88,10 @@ impl Submission {
             opener.unpack(&[(path.into(), PathBuf::new())])?
         };
         let tree = opener.deepen(outer, usize::from(!path.is_dir()))?;
+        let lab = locate::lab(&tree.root, &tree.survey, search, notes)?;
         Ok(Submission {
-            lab: locate::lab(&tree.root, &tree.survey, search, notes)?,
+            hints_met: locate::hints_met(&lab, &tree.survey),
+            lab,
             fit: locate::fit(&tree.root, &tree.survey, search),
             root: tree.root,
             _unpacked: tree.unpacked,

@@ -9,12 +9,16 @@ use walkdir::WalkDir;
 use super::HandIn;
 use super::identity::{Origin, pattern};
 use super::part::{Kind, Part};
+use crate::class::some_of;
 use crate::error::{Blame, Error, Result};
 use crate::sandbox::Sandbox;
 use crate::submission::{Fit, Joined, Search, Submission, Trouble, digest, hex, mentions, shown};
 
 /// How far below a student's folder a repository is looked for.
 const GIT_DEPTH: usize = 4;
+
+/// With more labs than this beside the one that is graded, they are hardly one student's.
+const MAX_VERSIONS: usize = 2;
 
 /// Canvas renames a second upload of `proc.c` to `proc-1.c`.
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| pattern(r"-[0-9]{1,2}((?:\.[A-Za-z]+)*)$"));
@@ -27,10 +31,14 @@ pub struct Assembled<'a> {
     loose: Vec<(&'a Part, String)>,
     /// The folders and archives that hold no lab, but may hold the rest of one.
     extras: Vec<&'a Part>,
+    /// Other files that came with nothing but source files, and that their build may need.
+    data: Vec<&'a Part>,
     search: Search<'a>,
     sandbox: &'a Sandbox,
     /// What a person should know about the choice.
     pub remarks: Vec<String>,
+    /// Why a person has to confirm the mark.
+    pub doubts: Vec<String>,
     /// The files that came with it.
     pub beside: Vec<String>,
 }
@@ -59,16 +67,30 @@ impl<'a> Assembled<'a> {
             search,
             sandbox,
             remarks: Vec::new(),
+            doubts: Vec::new(),
+            data: Vec::new(),
             beside: Vec::new(),
         };
-        let rivals = assembled.choose(
+        let (rivals, why) = assembled.choose(
             of_kind(Kind::Tree).collect(),
             of_kind(Kind::Kernel).collect(),
         );
         if let Some((used, rival)) = assembled.main.zip(rivals.last()) {
             let files: Vec<_> = rivals.iter().map(|it| it.file.as_str()).collect();
-            let (why, files) = (why_preferred(used, rival), files.join(", "));
+            let (why, files) = (
+                why.unwrap_or(why_preferred(used, rival)),
+                some_of(&files, 5),
+            );
             (assembled.remarks).push(format!("used {} ({why}), not {files}", used.file));
+            if rivals.len() > MAX_VERSIONS && matches!(used.identity.origin, Origin::Canvas { .. })
+            {
+                let doubt =
+                    "if these are several students' and not from Canvas, add --layout plain";
+                assembled.doubts.push(doubt.into());
+            }
+        }
+        if assembled.main.is_none() && !assembled.loose.is_empty() {
+            assembled.data = of_kind(Kind::Document).collect();
         }
         if assembled.main.is_some_and(|it| it.kind == Kind::Kernel) {
             (assembled.remarks).push("handed in a built kernel, so no source was built".into());
@@ -86,46 +108,57 @@ impl<'a> Assembled<'a> {
         assembled
     }
 
-    /// Sets the main part and the extras, and gives the parts that could have been the main one.
-    fn choose(&mut self, trees: Vec<&'a Part>, mut kernels: Vec<&'a Part>) -> Vec<&'a Part> {
-        let is_alone = trees.len() == 1 && self.loose.is_empty() && kernels.is_empty();
-        let mut fit = |tree| if is_alone { Fit::Full } else { self.fit(tree) };
-        let mut fitted: Vec<_> = trees.into_iter().map(|it| (fit(it), it)).collect();
+    /// Sets the main part and the extras. Gives the parts that could have been the main one, and
+    /// the reason for the choice if that is not their order.
+    fn choose(
+        &mut self,
+        trees: Vec<&'a Part>,
+        mut kernels: Vec<&'a Part>,
+    ) -> (Vec<&'a Part>, Option<&'static str>) {
+        if let ([only], [], []) = (&*trees, &*self.loose, &*kernels) {
+            self.main = Some(only);
+            return (Vec::new(), None);
+        }
+        let mut fitted: Vec<_> = trees.into_iter().map(|it| (self.fit(it), it)).collect();
         fitted.sort_by_key(|(fit, _)| *fit);
-        let (extras, labs): (Vec<_>, Vec<_>) = fitted.iter().partition(|it| it.0 == Fit::None);
-        self.extras = extras.into_iter().map(|(_, part)| part).collect();
-        if let Some(&(best, main)) = labs.last() {
-            self.main = Some(main);
-            for (fit, part) in labs.into_iter().filter(|it| it.1.file != main.file) {
-                match fit == best {
-                    true => kernels.push(part),
-                    false => self.extras.push(part),
-                }
-            }
-        } else if self.loose.is_empty() {
+        let best = fitted.pop_if(|((fit, _), _)| *fit != Fit::None);
+        let is_worse = |fit| best.is_none_or(|(best, _)| fit < best);
+        self.extras = fitted
+            .iter()
+            .filter(|it| is_worse(it.0))
+            .map(|it| it.1)
+            .collect();
+        fitted.retain(|((fit, _), _)| *fit != Fit::None);
+        if best.is_some() || !self.loose.is_empty() {
+            self.main = best.map(|(_, part)| part);
+        } else {
             self.main = kernels.pop().or_else(|| self.extras.pop());
         }
-        kernels
+        let by_fit = fitted.last().filter(|it| is_worse(it.0));
+        let why = by_fit.map(|_| "it fits the suite best");
+        kernels.extend(fitted.into_iter().map(|(_, part)| part));
+        (kernels, why)
     }
 
-    fn fit(&mut self, tree: &Part) -> Fit {
+    /// How well the lab in `tree` fits, and how many of the suite's hints it meets.
+    fn fit(&mut self, tree: &Part) -> (Fit, usize) {
         let search = Search {
             lab: None,
             ..self.search
         };
         match Submission::open(&tree.path, search, self.sandbox, &mut Vec::new()) {
-            Ok(submission) => submission.fit,
+            Ok(submission) => (submission.fit, submission.hints_met),
             // It holds several labs, which grading will ask about.
-            Err(Trouble::Grader(Error::Usage(_))) => Fit::Full,
+            Err(Trouble::Grader(Error::Usage(_))) => (Fit::Full, usize::MAX),
             // Grading will report the machine's fault, unless another part is surely the lab.
             Err(Trouble::Grader(Error::Host(why))) => {
                 self.remarks.push(why.replace('\n', " "));
-                Fit::Partial
+                (Fit::Partial, 0)
             }
             Err(Trouble::Refused(why)) => {
                 self.remarks
                     .extend(why.starts_with("cannot").then_some(why));
-                Fit::None
+                (Fit::None, 0)
             }
         }
     }
@@ -161,7 +194,7 @@ impl<'a> Assembled<'a> {
         Ok(hex(&digests.join("\n")))
     }
 
-    /// A hash of what may be graded too: the other archives, and a folder's Git branches.
+    /// A hash of what may be graded too: the other archives and files, and a folder's Git branches.
     pub fn digest_of_extras(&self) -> String {
         let below = |main: &Part| {
             WalkDir::new(&main.path)
@@ -172,7 +205,9 @@ impl<'a> Assembled<'a> {
         let repositories = entries.filter(|entry| entry.file_name() == ".git");
         let branches =
             repositories.flat_map(|git| ["refs", "packed-refs"].map(|it| git.path().join(it)));
-        let paths = self.extras.iter().map(|it| it.path.clone()).chain(branches);
+        let paths = (self.extras.iter().chain(&self.data))
+            .map(|it| it.path.clone())
+            .chain(branches);
         paths.filter_map(|path| digest(&path).ok()).collect()
     }
 
@@ -222,6 +257,9 @@ impl<'a> Assembled<'a> {
                     "took {own}, which came by itself, as the lab's {place}"
                 ));
             }
+        }
+        for part in &self.data {
+            joined.put(&part.path, part.identity.original.as_ref())?;
         }
         let unopened = self.main.filter(|_| base.is_none());
         let extras = unopened.into_iter().chain(self.extras.iter().copied());

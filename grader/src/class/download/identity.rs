@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
+use super::shape::is_work;
 use crate::submission::archive_stem;
 use crate::text::plain;
 
@@ -117,7 +118,10 @@ impl Identity {
         let is_id = |part: &str| !part.is_empty() && part.bytes().all(|it| it.is_ascii_digit());
         let could_be_user = |&at: &usize| match parts[at..] {
             [user, "text.html" | "link.html"] => is_id(user),
-            [user, attachment, _, ..] => is_id(user) && is_id(attachment),
+            // An upload's id is shorter than a student number of ten digits, or far longer.
+            [user, upload, _, ..] => {
+                is_id(user) && is_id(upload) && !(10..13).contains(&upload.len())
+            }
             _ => false,
         };
         let places: Vec<_> = (1..parts.len()).filter(could_be_user).collect();
@@ -129,8 +133,9 @@ impl Identity {
                 && (parts[at + 2].ends_with(".html") || (5..10).contains(&parts[at + 2].len()))
         };
         let sure = (places.iter().copied()).find(|&at| is_late(at) || is_user(parts[at]));
-        // `3220100001_2024_12_lab.7z` starts with a student number, not with a name.
-        let likely = (places.iter().copied()).find(|&at| !is_id(parts[0]) && !ends_name(at));
+        // `3220100001_2024_12_lab.7z` and `lab_2_20210001_ann.zip` start with no name.
+        let is_name = |at: usize| !is_id(parts[0]) && !is_work(&parts[..at].join("_"));
+        let likely = (places.iter().copied()).find(|&at| is_name(at) && !ends_name(at));
         let at = sure.or(likely)?;
         let name = parts[..at - usize::from(is_late(at))].join("_");
         let attachment = parts[at + 1].parse().ok();
@@ -147,7 +152,8 @@ impl Identity {
         })
     }
 
-    fn plain(name: &str) -> Identity {
+    /// For a name that no platform has made.
+    pub fn plain(name: &str) -> Identity {
         let (student, revision) = match NUMBER.is_match(name) {
             true => unrevised(stem(name)),
             // `lab2 (1).zip` and `lab2 (2).zip` may well be two people's.
@@ -233,6 +239,8 @@ mod tests {
             ("3220100001_张三_v2 (1).TAR.GZ", "3220100001_张三", 3),
             ("3220100001_张三 - 副本.rar", "3220100001_张三", 1),
             ("3220100001_2024_12_lab.7z", "3220100001_2024_12_lab", 0),
+            ("os_lab_2_20210001_ann.zip", "os_lab_2_20210001_ann", 0),
+            ("cs_2024_3220100001_ann.zip", "cs_2024_3220100001_ann", 0),
             ("j.doe", "j.doe", 0),
             ("lab2 (1).zip", "lab2 (1)", 0),
             (".zip", ".zip", 0),

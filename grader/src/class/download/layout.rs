@@ -22,6 +22,8 @@ pub enum Layout {
     Students,
     /// Each folder or archive is a section, with one entry per student
     Sections,
+    /// Each is a student's, and a name that looks like Canvas's is not
+    Plain,
 }
 
 pub struct Walk<'a> {
@@ -97,6 +99,7 @@ impl Walk<'_> {
     pub fn read(&mut self, folder: &Path, section: &str) -> Result<()> {
         let depth = section.matches('/').count();
         let layout = match self.layout {
+            Some(Layout::Plain) => Some(Layout::Students),
             Some(_) if depth > 0 => Some(Layout::Students),
             _ if depth == MAX_DEPTH => Some(Layout::Students),
             layout => layout,

@@ -43,9 +43,18 @@ pub struct Clues<'a> {
     pub not_students: &'a [PathBuf],
 }
 
+impl<'a> Clues<'a> {
+    fn names(&self) -> Names<'a> {
+        Names {
+            roster: self.roster,
+            platforms: self.layout != Some(Layout::Plain),
+        }
+    }
+}
+
 impl Download {
     pub fn read(class: &Path, clues: &Clues, sandbox: &Sandbox) -> Result<Download> {
-        let names = Names(clues.roster);
+        let names = clues.names();
         let mut walk = Walk {
             names,
             layout: clues.layout,
@@ -102,7 +111,7 @@ fn is_one_submission(root: &Path, was_packed: bool, clues: &Clues) -> Result<boo
     let entries = layout::entries(root)?;
     let names: Vec<_> = entries.iter().map(|entry| entry.name.clone()).collect();
     let mut code = entries.iter().filter(|it| shape::may_hold_lab(&it.path));
-    let is_person = |name: &String| Names(clues.roster).person(name).is_some();
+    let is_person = |name: &String| clues.names().person(name).is_some();
     if shape::is_lab(root, &names) {
         return Ok(!code.any(|entry| is_person(&entry.name)));
     }

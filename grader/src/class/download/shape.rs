@@ -46,11 +46,20 @@ pub enum Shape {
 
 /// Reads names, with the roster's help if there is one.
 #[derive(Clone, Copy)]
-pub struct Names<'a>(pub Option<&'a Roster>);
+pub struct Names<'a> {
+    pub roster: Option<&'a Roster>,
+    /// Whether a platform may have made them.
+    pub platforms: bool,
+}
 
 impl Names<'_> {
     pub fn identity(self, name: &str) -> Identity {
-        Identity::of(name, |id| self.0.is_some_and(|it| it.has_canvas_user(id)))
+        match self.platforms {
+            true => Identity::of(name, |id| {
+                self.roster.is_some_and(|it| it.has_canvas_user(id))
+            }),
+            false => Identity::plain(name),
+        }
     }
 
     /// A text that stands for one person, if `name` surely is a person's.
@@ -60,7 +69,7 @@ impl Names<'_> {
             return Some(identity.key());
         }
         let number = identity.number().filter(|number| !DATE.is_match(number));
-        let listed = || self.0?.sole_match(&identity.student);
+        let listed = || self.roster?.sole_match(&identity.student);
         number.map(String::from).or_else(listed)
     }
 

@@ -49,6 +49,7 @@ fn sorted_out(class: &Path, layout: Option<Layout>, roster: Option<&Roster>) -> 
             &*parts.remarks,
             &hand_in.remarks,
             &hand_in.doubts,
+            &parts.doubts,
             &parts.beside,
         ]
         .concat();
@@ -176,6 +177,15 @@ fn an_ambiguous_layout_names_the_option_that_settles_it() {
     );
     let among_students = folder(&[files[0], files[1], "cy.zip"], None, None);
     assert!(among_students.ends_with("if ann.zip, bo.zip are students, add --layout sections"));
+}
+
+#[test]
+fn names_that_only_look_like_canvass_lose_no_student_in_silence() {
+    let files = ["a", "b", "c", "d"]
+        .map(|who| format!("cs_101_2021000{}_{who}.zip", who.as_bytes()[0] % 8));
+    let files = files.each_ref().map(String::as_str);
+    assert!(folder(&files, None, None).ends_with("add --layout plain"));
+    assert_eq!(folder(&files, Some(Layout::Plain), None).lines().count(), 4);
 }
 
 #[test]

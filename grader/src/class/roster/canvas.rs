@@ -3,71 +3,100 @@
 //! An import overwrites every mark in the file, so the upload has the one assignment and no other.
 
 use super::{Kind, Person, Roster, aliases, check_width, id, kept, maximum, text};
-use crate::class::sheet::{Row, Table, squashed};
-use crate::class::some_of;
+use crate::class::sheet::{Row, Table, kept_cell, squashed};
+use crate::class::{mark, some_of};
 
-/// The columns that say who a student is come first, and end with the section.
-pub struct Columns {
-    id: usize,
-    section: usize,
+/// The columns that say who a student is, in the order and the spelling that the import wants.
+const NAMES: [&str; 3] = ["Student", "LastName", "FirstName"];
+const ALIASES: [&str; 3] = ["SIS User ID", "SIS Login ID", "Integration ID"];
+const MAXIMA: &str = "Points Possible";
+
+/// Those of `titles` that the header has, each with its column.
+fn find<'a>(header: &Row, titles: &[&'a str]) -> Vec<(&'a str, usize)> {
+    let find = |&title| Some((title, header.column(&[&squashed(title)])?));
+    titles.iter().filter_map(find).collect()
 }
 
-pub fn recognise(header: &Row, _: &[Row]) -> Option<Columns> {
-    let id = match (header.get(0), header.get(1), header.get(2)) {
-        ("LastName", "FirstName", "ID") => 2,
-        (student, id, _) if squashed(student) == "student" && squashed(id) == "id" => 1,
-        _ => return None,
+fn students_columns(header: &Row) -> Vec<(&'static str, usize)> {
+    let titles = [&NAMES[..], &["ID"], &ALIASES, &["Root Account", "Section"]];
+    find(header, &titles.concat())
+}
+
+fn is_maxima(row: &Row) -> bool {
+    row.column(&[&squashed(MAXIMA)]).is_some()
+}
+
+/// A class list may have `Student`, `ID` and `Section` too, but it has no assignments.
+pub fn recognise(header: &Row, rows: &[Row]) -> Option<()> {
+    let known = students_columns(header);
+    let has = |title| known.iter().any(|(known, _)| *known == title);
+    let others = (0..header.cells.len()).filter(|it| known.iter().all(|known| known.1 != *it));
+    let is_assignment = |column| {
+        let mut cells = rows.iter().map(|row| row.get(column));
+        let holds_marks = cells.all(|cell| cell.is_empty() || mark::parse(cell).is_ok());
+        title_and_id(header.get(column)).is_some() || (holds_marks && has("Section"))
     };
-    let section = header.column(&["section"])?;
-    Some(Columns { id, section })
+    let is_gradebook = rows.iter().take(2).any(is_maxima)
+        || ((has("Student") || has("SIS User ID")) && others.into_iter().any(is_assignment));
+    (has("ID") && is_gradebook).then_some(())
 }
 
 pub fn read(
-    columns: Columns,
     Table { header, mut rows }: Table,
     assignment: Option<&str>,
 ) -> Result<(Roster, Vec<Row>), String> {
     check_width(&header, &rows)?;
-    let is_maxima = |row: &Row| squashed(row.get(0)) == "pointspossible";
-    let maxima = rows.iter().find(|row| is_maxima(row)).cloned();
-    // The row of `Manual Posting` has nothing in the students' columns.
-    rows.retain(|row| !is_maxima(row) && (0..columns.section).any(|it| !row.get(it).is_empty()));
-    let mark = choose(&header, columns.section + 1, assignment)?;
-    let keep: Vec<_> = (0..=columns.section).chain([mark]).collect();
+    let (names, ids) = (find(&header, &NAMES), find(&header, &ALIASES));
+    let section = header.column(&["section"]).filter(|_| !names.is_empty());
+    let section =
+        section.ok_or("Canvas needs the columns `Student`, `ID` and `Section`; export again")?;
+    let (mut titles, mut keep): (Vec<_>, Vec<_>) = students_columns(&header).into_iter().unzip();
+    let mark = choose(&header, &keep, assignment)?;
+    titles.push(header.get(mark));
+    keep.push(mark);
+
+    let mut top = vec![Vec::from_iter(titles.into_iter().map(kept_cell))];
+    let maxima = rows.iter().find(|row| is_maxima(row));
+    let most = maxima.map(|row| maximum(row, mark)).transpose()?;
+    top.extend(maxima.map(|row| kept(row, &keep, &[mark])));
+    // Rows such as `Manual Posting` have no id.
+    let user = keep[names.len()];
+    let id_columns = || ids.iter().map(|(_, column)| *column);
+    rows.retain(|row| {
+        !is_maxima(row) && id_columns().chain([user]).any(|it| !row.get(it).is_empty())
+    });
     let person = |row: &Row| {
-        let names: Vec<_> = (0..columns.id).map(|it| text(row, Some(it))).collect();
-        let ids = (columns.id + 1..columns.section).filter(|&it| header.get(it).ends_with("ID"));
+        let names: Vec<_> = names.iter().map(|it| text(row, Some(it.1))).collect();
         Ok(Person {
             name: names.join(", "),
-            id: id(row, Some(columns.id))?,
-            aliases: aliases(row, ids)?,
-            group: text(row, Some(columns.section)),
+            id: id(row, Some(user))?,
+            aliases: aliases(row, id_columns())?,
+            group: text(row, Some(section)),
             late: None,
             cells: kept(row, &keep, &[mark]),
         })
     };
-    let top = [Some(&header), maxima.as_ref()].into_iter().flatten();
-    let stated = maxima.as_ref().filter(|row| !row.get(mark).is_empty());
     let roster = Roster {
         kind: Kind::Canvas,
-        top: top.map(|row| kept(row, &keep, &[mark])).collect(),
+        top,
         people: rows.iter().map(person).collect::<Result<_, String>>()?,
         mark_column: keep.len() - 1,
         comment_column: None,
-        most: stated.map(|row| maximum(row, mark)).transpose()?,
+        most,
     };
     Ok((roster, rows))
 }
 
 /// `Lab 2 (4711)` as its title and its id.
 fn title_and_id(header: &str) -> Option<(&str, &str)> {
-    let (title, id) = header.strip_suffix(')')?.rsplit_once('(')?;
+    let (title, id) = header.strip_suffix([')', '）'])?.rsplit_once(['(', '（'])?;
     id.parse::<u64>().is_ok().then_some((title, id))
 }
 
 /// A part of a title is never enough, since `Lab 1` would then find `Lab 10`.
-fn choose(header: &Row, first: usize, wanted: Option<&str>) -> Result<usize, String> {
-    let mut all: Vec<_> = (first..header.cells.len()).collect();
+fn choose(header: &Row, students: &[usize], wanted: Option<&str>) -> Result<usize, String> {
+    let mut all: Vec<_> = (0..header.cells.len()).collect();
+    all.retain(|column| !students.contains(column));
     let has_id = |column: &usize| title_and_id(header.get(*column)).is_some();
     if all.iter().any(has_id) {
         all.retain(has_id);

@@ -94,8 +94,8 @@ impl Roster {
     }
 
     fn from(sheets: &Sheets, assignment: Option<&str>) -> Result<Roster, String> {
-        let (roster, rows) = if let Some((columns, table)) = sheets.table(canvas::recognise) {
-            canvas::read(columns, table, assignment)?
+        let (roster, rows) = if let Some(((), table)) = sheets.table(canvas::recognise) {
+            canvas::read(table, assignment)?
         } else if let Some((columns, table)) = sheets.table(moodle::recognise) {
             moodle::read(columns, table)?
         } else if let Some((columns, table)) = sheets.table(list::recognise) {
@@ -140,6 +140,11 @@ impl Roster {
             _ => is_note(&person.name) && is_note(&person.id),
         };
         !is_nobody && !self.is_excused(person)
+    }
+
+    /// Whether a gradebook has lost the row that says what its assignments are worth.
+    pub fn lacks_maximum(&self) -> bool {
+        self.kind == Kind::Canvas && self.most.is_none()
     }
 
     pub fn is_excused(&self, person: &Person) -> bool {

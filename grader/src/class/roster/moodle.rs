@@ -62,8 +62,9 @@ pub fn read(columns: Columns, Table { header, rows }: Table) -> Result<(Roster, 
         let is_alias = |&column: &usize| {
             let is_named = matches!(
                 &*squashed(header.get(column)),
-                "idnumber" | "username" | "学号"
+                "emailaddress" | "idnumber" | "username" | "学号"
             );
+            // The online text, which is the student's own, stands after the grade.
             is_named || (column < columns.grade && row.get(column).contains('@'))
         };
         let late = LATE

@@ -85,6 +85,17 @@ fn canvas_gets_one_assignment_and_keeps_a_mark_that_we_have_none_for() {
 }
 
 #[test]
+fn a_rearranged_gradebook_is_still_canvass_and_a_list_is_not() {
+    let shuffled = "Lab 1 (11),Lab 2 (12),section,id,student\n5,10,,,Points Possible\n1,,A,101,Ann";
+    let due = "Student,ID,Section,Lab 2 (12)\nPoints Possible,,,10\nAnn,101,A,8.75\n";
+    assert_eq!(upload(&roster(shuffled, Some("Lab 2")).unwrap(), ""), due);
+    let bare = roster("Student,ID,Section,Lab 2\nAnn,101,A,", None).unwrap();
+    assert!(bare.lacks_maximum());
+    let list = roster("Student,ID,Section,Email\nAnn,101,A,a@x", None).unwrap();
+    assert_eq!(list.kind, Kind::List);
+}
+
+#[test]
 fn moodle_gets_the_cause_as_text_beside_the_teachers_comment() {
     let worksheet = roster(MOODLE, None).unwrap();
     let row = "Red,17.5,20.00,-,-,[tickmark] &lt;b&gt;&#61;1\n";

@@ -258,3 +258,30 @@ fn source_files_without_a_makefile_go_into_the_handout() {
     let points = Vec::from_iter(column(&desk, "out", "pick"));
     assert_eq!(points, [("lee_101".into(), "7.5".into())]);
 }
+
+#[test]
+fn this_weeks_lab_is_told_from_next_weeks_and_a_build_gets_its_data() {
+    let desk = Desk::new();
+    hand_in(
+        &desk,
+        "pack lee_101_9001_this.zip good; touch bad/vm.c; pack lee_101_9002_next.zip bad
+         mv good/fault.mk good/settings; echo 'include settings' > good/fault.mk
+         loose Bo_2_assignsubmission_file/",
+    );
+    desk.write(
+        "suite.yaml",
+        format!("{SUITE}build: {{lab: {{without: [vm.c]}}}}"),
+    );
+    let said = desk
+        .tickmark("class in -s suite.yaml -o out")
+        .exits(0)
+        .stdout;
+    assert!(
+        said.contains("used lee_101_9001_this.zip (it fits the suite best)"),
+        "{said}"
+    );
+    assert_eq!(
+        Vec::from_iter(column(&desk, "out", "pick").values()),
+        ["7.5"; 2]
+    );
+}

@@ -131,6 +131,16 @@ fn a_later_download_adds_to_the_class() {
 }
 
 #[test]
+fn revealed_names_replace_the_anonymous_ones() {
+    let desk = desk();
+    desk.write("first/anon_x7Yq2_9001_lab.zip", "");
+    desk.write("later/leeann_101_9001_lab.zip", "");
+    grade(&desk, "first");
+    grade(&desk, "later");
+    assert_eq!(Vec::from_iter(column(&desk, "out", "id").values()), ["101"]);
+}
+
+#[test]
 fn points_that_were_not_judged_are_listed_and_may_hold_the_mark_back() {
     let desk = desk();
     desk.lab("in/ann", "none");
