@@ -4,12 +4,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ids::Tick;
+use crate::cause::{Cause, Check};
+use crate::ids::{Pid, Tick};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     /// The rule's name, such as `pick`.
     pub rule: String,
+    /// What kind of mistake it is. A failed build has none, and nor has a result of the first release.
+    #[serde(default)]
+    pub cause: Option<Cause>,
+    /// The thread that the message is about.
+    #[serde(default)]
+    pub pid: Option<Pid>,
     /// The 1-based line of the raw log.
     pub line: Option<usize>,
     pub message: String,
@@ -22,6 +29,40 @@ pub struct Finding {
     pub help: Option<String>,
     /// The place in the submission's source, for a crash or a failed build.
     pub source: Option<Source>,
+}
+
+impl Finding {
+    pub fn new(cause: Cause, message: impl Into<String>) -> Finding {
+        Finding {
+            rule: cause.check().to_string(),
+            cause: Some(cause),
+            message: message.into(),
+            help: cause.help().map(Into::into),
+            ..Finding::default()
+        }
+    }
+
+    /// Replaces the advice of its cause.
+    pub fn help(self, help: impl Into<String>) -> Finding {
+        Finding {
+            help: Some(help.into()),
+            ..self
+        }
+    }
+
+    pub fn check(&self) -> Option<Check> {
+        self.cause.map(Cause::check)
+    }
+
+    /// Whether the two findings count as one bug, in the marks and in the reports. Testcases that
+    /// look for different lines or endings may well have found different bugs.
+    pub fn is_same_bug(&self, other: &Finding) -> bool {
+        let per_testcase = matches!(
+            self.check(),
+            Some(Check::Expect | Check::Forbid | Check::Ending | Check::Evidence)
+        );
+        self.rule == other.rule && (!per_testcase || self.message == other.message)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

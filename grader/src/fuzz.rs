@@ -6,7 +6,7 @@ use crate::recording::{Decoder, Ending, Recording, file};
 use crate::report::{html, terminal};
 use crate::score::{self, Judged, RunLog};
 use crate::suite::{self, Case, Suite};
-use crate::{events, grade};
+use crate::{events, grade, judge};
 
 /// Returns the reports, or `None` if the input was refused.
 pub type Parser = fn(&[u8]) -> Option<String>;
@@ -34,16 +34,22 @@ static SUITE: LazyLock<Suite> = LazyLock::new(|| {
     let cases = cases
         .map(|case| Case {
             own_run: false,
+            needs: Vec::new(),
+            extends: Vec::new(),
             run: Default::default(),
             ..case
         })
         .collect();
     let [first, ..] = suites;
-    Suite { cases, ..first }
+    Suite {
+        cases,
+        whole: Vec::new(),
+        ..first
+    }
 });
 
 fn log(bytes: &[u8]) -> Option<String> {
-    let (judged, lines) = score::judge_log(&Vec::from_iter(&SUITE.cases), bytes).ok()?;
+    let (judged, lines) = judge::judge_log(&Vec::from_iter(&SUITE.cases), bytes).ok()?;
     Some(show(
         judged,
         vec![RunLog {
@@ -68,7 +74,7 @@ fn reports(bytes: &[u8]) -> Option<String> {
     run.ending.get_or_insert(Ending::TimeLimit);
     let lines = events::decoded_lines(&run.serial);
     Some(show(
-        score::judge(&Vec::from_iter(&SUITE.cases), &run),
+        judge::judge(&Vec::from_iter(&SUITE.cases), &run),
         vec![RunLog {
             lines,
             ..RunLog::default()

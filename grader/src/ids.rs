@@ -20,6 +20,23 @@ pub struct Tick(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Address(pub u64);
 
+pub const PAGE: u64 = 4096;
+
+impl Address {
+    /// The page of the word that was pushed last. An empty stack's `sp` is just past its page.
+    pub fn stack_page(self) -> u64 {
+        self.0.wrapping_sub(1) / PAGE
+    }
+
+    /// A record and its stack may be reached through different mappings of the same gigabyte.
+    pub fn is_stack_in_page_of(self, record: Address) -> bool {
+        const PAGES_PER_GIGABYTE: u64 = (1 << 30) / PAGE;
+        self.stack_page()
+            .wrapping_sub(record.0 / PAGE)
+            .is_multiple_of(PAGES_PER_GIGABYTE)
+    }
+}
+
 impl fmt::Display for Pid {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.0.fmt(f)

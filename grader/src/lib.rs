@@ -5,6 +5,7 @@
 
 mod autograder;
 mod build;
+mod cause;
 mod class;
 mod cli;
 mod console;
@@ -17,17 +18,19 @@ mod finding;
 pub mod fuzz;
 mod grade;
 mod ids;
+mod judge;
 mod machine;
-mod model;
 mod points;
 mod recording;
 mod report;
 mod rules;
 mod sandbox;
+mod schedule;
 mod score;
 mod submission;
 mod suite;
 mod text;
+mod witness;
 
 /// Runs the `tickmark` command with this process's arguments.
 pub fn main() -> std::process::ExitCode {

@@ -21,6 +21,12 @@ impl Points {
         self.hundredths
     }
 
+    pub fn half(self) -> Points {
+        Points {
+            hundredths: self.hundredths / 2,
+        }
+    }
+
     fn whole(self) -> Option<u64> {
         self.hundredths
             .is_multiple_of(100)

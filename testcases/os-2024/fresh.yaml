@@ -1,25 +1,32 @@
-# The same policy with other numbers, which the kernel gets from its own `rand`.
-version: 1
+# The same policy with other numbers. They are written into the task records, or else fed to `rand`.
+version: 2
 
 defaults:
   rounds: 2
-  points: 3
+  points: 1
+  extends: [pick, slice, refill]
+  rules: [pick, idle, starvation, slice, refill]
 
 cases:
   - name: fresh-ties
     description: Some threads rank the same
+    fresh: [3, 2, 3, 1, 2]
     rand: [3, 2, 3, 1, 2]
   - name: fresh-equal
     description: All threads rank the same
+    fresh: [2]
     rand: [2]
   - name: fresh-falling
     description: Later threads draw smaller numbers
+    fresh: [5, 4, 3, 2, 1]
     rand: [5, 4, 3, 2, 1]
   - name: fresh-one-tick
     description: The shortest slices
+    fresh: [1]
     # The handout computes `1 + rand() % 10`. A kernel that takes `rand()` as it is gets 10.
     rand: [10]
     rounds: 3
   - name: fresh-random
     description: Seeded random numbers
+    fresh: {seed: 2718, min: 1, max: 9}
     rand: {seed: 2718, min: 1, max: 9}

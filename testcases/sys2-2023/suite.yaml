@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Computer Systems II 2022 and 2023, three threads, smallest counter first
 
 build:
@@ -14,42 +14,82 @@ defaults:
     priorities: [1, 4, 5]
   rounds: 8
   stack_in_task_page: true
+  tick_seconds: [0.05, 5]
+  limits: {ticks: 30000, output_bytes: 8000000}
 
 cases:
-  # These share one run, with the kernel's own priorities.
+  # The lab is built up in this order, and a step earns its points only on top of those it needs.
+  - name: boots
+    description: The kernel gets through its start-up
+    rules: [boot]
+    points: 15
+  - name: timer
+    description: The timer interrupts, and is set again
+    needs: boots
+    rules: [timer]
+    points: 12
+  - name: starts
+    description: A thread starts, in its own function
+    needs: timer
+    rules: [start]
+    points: 8
+  - name: switches
+    description: Threads take turns, and each goes on where it was preempted
+    needs: starts
+    rules: [resume]
+    rounds: 2
+    points: 2
+  - name: preempted
+    description: Timer interrupts drive the schedule
+    needs: starts
+    rules: [preempted]
+    points: 2
+  - name: own-stack
+    description: Each thread runs on the stack in its own page, and stays within it
+    needs: starts
+    rules: [own-stack]
+    points: 4
+  - name: registers
+    description: A preempted thread gets all its registers back
+    needs: switches
+    rules: [registers]
+    rounds: 2
+    points: 9
+  - name: tick
+    description: Every tick is equally long, and lasts from 0.05 to 5 seconds
+    needs: starts
+    rules: [tick]
+    points: 3
+  - name: context
+    description: "`current` and the printed lines name the thread that runs"
+    needs: [switches, preempted]
+    rules: [current, local]
+    points: 4
   - name: pick
     description: Each switch goes to the right thread
+    needs: [switches, preempted]
     rules: [pick, idle, starvation]
-    points: 15
+    points: 20
   - name: slice
     description: Each slice lasts as long as its counter
-    rules: [slice]
-    points: 15
+    needs: [switches, preempted]
+    rules: [slice, share]
+    points: 5
   - name: refill
     description: Counters are refilled at the right time, with the right values
+    needs: [switches, preempted]
     rules: [refill]
-    points: 10
-  - name: context
-    description: Only the current thread runs, and it goes on where it stopped
-    rules: [current, local]
-    points: 10
+    points: 5
   - name: handout
     description: The schedule starts as the handout shows
+    needs: [switches, preempted]
     rules: []
     snapshot: true
     ticks: 18
+    points: 1
+  - name: long-run
+    description: All this stays right for a long time, and as the clock passes 2^31 and 2^32
+    needs: [own-stack, tick, context, pick, slice, refill]
+    rules: [current, idle, slice, refill, pick, starvation, local, resume, tick, preempted, own-stack]
+    at_least: {rounds: 12, ticks: 300, seconds: 440}
     points: 5
-  - name: preempted
-    description: Timer interrupts drive the schedule
-    rules: [preempted]
-    points: 10
-  - name: own-stack
-    description: Each thread runs on the stack in its own page
-    rules: [own-stack]
-    points: 10
-
-  - name: registers
-    description: A preempted thread gets all its registers back
-    rules: [registers]
-    rounds: 2
-    points: 10

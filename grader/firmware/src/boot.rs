@@ -3,7 +3,7 @@
 use crate::channel::Channel;
 use crate::csr::{self, interrupt, status};
 use crate::hart::{self, Hart, cause};
-use crate::wire::{CONFIG_OFFSET, Config, FIRMWARE_SIZE, RAM_START, Stop};
+use crate::wire::{CONFIG_OFFSET, Config, FIRMWARE_SIZE, LINK, RAM_START, Stop};
 use crate::{Firmware, clock, devices};
 
 core::arch::global_asm!(
@@ -35,6 +35,10 @@ struct NextStage {
 extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
     const READ_TIME: u64 = 1 << 1;
     const READ_ALL_COUNTERS: u64 = 0b111;
+    let entry = match CONFIG.entry {
+0 => next.address,
+entry => entry,
+};
     protect();
     csr::change!("csrw", "medeleg", 1 << cause::USER_CALL);
     let delegated = interrupt::SOFTWARE | interrupt::TIMER | interrupt::EXTERNAL;
@@ -43,7 +47,7 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
     csr::change!("csrw", "mcounteren", READ_TIME);
     csr::change!("csrw", "scounteren", READ_ALL_COUNTERS);
     // As OpenSBI leaves it: a kernel that traps before it sets `stvec` starts over.
-    csr::change!("csrw", "stvec", next.address);
+    csr::change!("csrw", "stvec", entry);
     let traps = status::TRAP_SRET | status::TRAP_WFI;
     csr::change!(
         "csrs",
@@ -54,7 +58,7 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
         Channel::default().stop(Stop::ClockIsFixed, 0);
     }
 
-    let mut hart = Hart::new(next.address);
+    let mut hart = Hart::new(entry);
     hart.x[hart::A0] = hart_id;
     hart.x[hart::A1] = device_tree;
     Firmware::new(&CONFIG, hart).run()
@@ -74,7 +78,8 @@ fn protect() {
     csr::change!("csrw", "pmpaddr2", region(devices::FINISHER, 0x1000));
     csr::change!("csrw", "pmpaddr3", region(clock::CLINT, 0x1_0000));
     csr::change!("csrw", "pmpaddr4", region(FW_CFG, 0x1000));
-    csr::change!("csrw", "pmpaddr5", region(0, 1 << 56));
-    let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, ALLOW, 0, 0]);
+    csr::change!("csrw", "pmpaddr5", region(LINK, 0x1000));
+csr::change!("csrw", "pmpaddr6", region(0, 1 << 56));
+    let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, ALLOW, 0]);
     csr::change!("csrw", "pmpcfg0", rights);
 }

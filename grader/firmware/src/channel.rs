@@ -1,16 +1,18 @@
-//! The real UART: the kernel's bytes and our messages, in order.
+//! The kernel's bytes and our messages, in order.
 
-use crate::wire::{self, History, Kind, MARK, Stop};
-use crate::{clock, devices};
+use crate::wire::{self, History, Kind, MARK, MAX_FIELDS, Stop};
+use crate::{clock, devices, link};
 
 #[derive(Default)]
 pub struct Channel {
     queue: Queue,
     history: History,
+    /// The report of a tick, which is sent only if something else follows before it is dropped.
+    held_tick: Option<[u64; MAX_FIELDS]>,
 }
 
 struct Queue {
-    bytes: [u8; 2048],
+    bytes: [u8; 4000],
     length: usize,
 }
 
@@ -18,14 +20,38 @@ impl Channel {
     pub fn print(&mut self, byte: u8) {
         match byte {
             MARK => self.send(Kind::Mark, &[]),
-            _ => self.queue.push(byte),
+            _ => {
+                self.release_tick();
+                self.queue.push(byte);
+            }
         }
     }
 
     pub fn send(&mut self, kind: Kind, fields: &[u64]) {
-        wire::encode(&mut self.history, kind, fields, |byte| {
-            self.queue.push(byte)
-        });
+        self.release_tick();
+        wire::encode(&mut self.history, kind, fields, |byte| self.queue.push(byte));
+    }
+
+    pub fn hold_tick(&mut self, fields: [u64; MAX_FIELDS]) {
+        self.release_tick();
+        self.held_tick = Some(fields);
+    }
+
+    pub fn holds_tick(&self) -> bool {
+        self.held_tick.is_some()
+    }
+
+    /// Returns false if the held report has been sent after all.
+    pub fn drop_tick(&mut self) -> bool {
+        self.held_tick.take().is_some()
+    }
+
+    fn release_tick(&mut self) {
+        if self.holds_tick()
+            && let Some(fields) = self.held_tick.take()
+        {
+            self.send(Kind::Tick, &fields);
+        }
     }
 
     pub fn flush(&mut self) {
@@ -35,7 +61,6 @@ impl Channel {
     pub fn stop(&mut self, why: Stop, pc: u64) -> ! {
         self.send(Kind::Stop, &[why as u64, pc]);
         self.flush();
-        wait_until_sent();
         devices::power_off()
     }
 }
@@ -59,40 +84,14 @@ impl Queue {
     }
 
     /// Sending takes no time on the kernel's clock, however slowly the host reads.
+    #[inline(never)]
     fn flush(&mut self) {
         if self.length == 0 {
             return;
         }
         let before = clock::now();
-        for &byte in &self.bytes[..self.length] {
-            wait_until_sent();
-            // SAFETY: the transmit register of the `virt` machine's UART.
-            unsafe { (devices::UART as *mut u8).write_volatile(byte) }
-        }
+        link::send(&self.bytes[..self.length]);
         self.length = 0;
         clock::set(before);
-    }
-}
-
-/// Each extra turn of this loop lasts a whole number of clock steps. Setting the clock back
-/// then leaves no trace of the wait, not even in where the next step falls.
-fn wait_until_sent() {
-    // SAFETY: it only reads the UART's line status.
-    unsafe {
-        core::arch::asm!(
-            "1: lbu {status}, {line_status}({uart})",
-            "andi {status}, {status}, {sent}",
-            "bnez {status}, 2f",
-            ".rept {turn} - 4",
-            "nop",
-            ".endr",
-            "j 1b",
-            "2:",
-            uart = in(reg) devices::UART,
-            status = out(reg) _,
-            line_status = const devices::LINE_STATUS,
-            sent = const devices::ALL_SENT,
-            turn = const clock::NANOSECONDS_PER_STEP,
-        );
     }
 }

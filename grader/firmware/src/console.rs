@@ -50,7 +50,7 @@ impl Firmware {
         } else {
             CHATTER
         };
-        if byte == b'\n' && self.console.since_tick > allowed && self.can_take_tick() {
+        if byte == b'\n' && self.console.since_tick > allowed && self.can_take_tick() && self.guesses_that_it_waits() {
             self.console.chatters = true;
             self.skip_to_deadline();
         }

@@ -1,6 +1,7 @@
-//! Stand-ins for the devices that the firmware keeps to itself: the UART and the power switch.
+//! Stand-ins for the devices that the firmware keeps to itself: the UART, the power switch,
+//! and the virtio slot of its link to the grader, which looks empty.
 
-use crate::wire::Stop;
+use crate::wire::{LINK, Stop};
 use crate::{Firmware, csr};
 
 pub const UART: u64 = 0x1000_0000;
@@ -9,12 +10,15 @@ pub const FINISHER: u64 = 0x10_0000;
 const DATA: usize = 0;
 const INTERRUPT_ID: usize = 2;
 const LINE_CONTROL: usize = 3;
-pub const LINE_STATUS: usize = 5;
+const LINE_STATUS: usize = 5;
 
 const NO_INTERRUPT: u8 = 0xc1;
 const DIVISOR_LATCH: u8 = 0x80;
 const CAN_SEND: u8 = 0x20;
-pub const ALL_SENT: u8 = 0x40;
+const ALL_SENT: u8 = 0x40;
+
+/// The magic number, the version, no device, and QEMU as the vendor.
+const EMPTY_VIRTIO_SLOT: [u64; 4] = [0x7472_6976, 1, 0, 0x554d_4551];
 
 const FINISH_PASS: u16 = 0x5555;
 const FINISH_FAIL: u16 = 0x3333;
@@ -47,6 +51,10 @@ impl Firmware {
                 };
             }
             (UART, Access::Store { from }) => self.write_uart(register, self.hart.x[from] as u8),
+            (LINK, Access::Load { into, .. }) => {
+                self.hart.x[into] = EMPTY_VIRTIO_SLOT.get(address as usize % 0x100 / 4).copied().unwrap_or(0);
+            }
+            (LINK, Access::Store { .. }) => {}
             (FINISHER, Access::Store { from }) => match self.hart.x[from] as u16 {
                 FINISH_PASS | FINISH_RESET => self.stop(Stop::Shutdown),
                 FINISH_FAIL => self.stop(Stop::FailureShutdown),

@@ -45,6 +45,12 @@ pub struct Context {
     pub user: bool,
 }
 
+impl Context {
+    pub fn shares_stack(&self, other: Context) -> bool {
+        (self.sp, self.satp, self.user) == (other.sp, other.satp, other.user)
+    }
+}
+
 core::arch::global_asm!(
     ".macro firmware_registers op",
     "  \\op sp, {sp}(a0)",

@@ -14,12 +14,17 @@ mod console;
 mod csr;
 mod devices;
 mod faults;
+mod floats;
+mod guesses;
 mod hart;
 mod hooks;
+mod link;
 mod marks;
 mod memory;
 mod privileged;
 mod sbi;
+mod stages;
+mod tasks;
 mod timer;
 #[path = "../../src/recording/wire.rs"]
 mod wire;
@@ -38,6 +43,10 @@ struct Firmware {
     activity: activity::Activity,
     faults: faults::Faults,
     marks: marks::Marks,
+floats: floats::Floats,
+tasks: tasks::Tasks,
+stages: stages::Stages,
+guesses: guesses::Guesses,
     rand: hooks::Rand,
     memset: hooks::Memset,
 }
@@ -56,13 +65,14 @@ impl Firmware {
             timer: Default::default(),
             activity: Default::default(),
             faults: Default::default(),
-            marks: Default::default(),
+marks: Default::default(),floats: Default::default(),tasks: tasks::Tasks::new(&config.table),stages: Default::default(),guesses: Default::default(),
             memset: Default::default(),
         }
     }
 
     fn run(&mut self) -> ! {
         self.channel.send(Kind::Hello, &[]);
+self.channel.flush();
         self.sample_soon();
         loop {
             let cause = self.hart.run();
@@ -92,6 +102,7 @@ impl Firmware {
     }
 
     fn stop(&mut self, why: Stop) -> ! {
+        self.look_at_tasks();
         self.channel.stop(why, self.hart.pc)
     }
 }

@@ -5,19 +5,24 @@
 //! lost register.
 
 use crate::channel::Channel;
+use crate::csr;
 use crate::hart::{Context, GP, Hart, RA, SP, TP};
-use crate::wire::Kind;
+use crate::memory::Memory;
+use crate::wire::{Kind, TAG};
 
-/// No valid address starts like this.
-const TAG: u64 = 0x71c6 << 48;
 /// A stack pointer nearer than this to the old one has drifted; a further one is another stack.
 const MOST_DRIFT: u64 = 1024;
+
+/// How far above the handler's `sp` its trap frame is looked for.
+const FRAME_REACH: u64 = 768;
 
 #[derive(Clone, Copy)]
 struct Preempted {
     tick: u64,
     at: Context,
     registers: [u64; 32],
+    /// Bit `n` is set if the handler had the mark of `xn` on its stack.
+    on_stack: u32,
 }
 
 pub struct Marks {
@@ -39,7 +44,7 @@ impl Marks {
     /// With more preempted threads than slots, the rest go unmarked.
     pub fn mark(&mut self, tick: u64, at: Context, hart: &mut Hart) {
         // A thread that waited at this very place is gone, and its stack has been reused.
-        let gone = |slot: &Option<Preempted>| slot.is_some_and(|old| old.shares_stack(at));
+        let gone = |slot: &Option<Preempted>| slot.is_some_and(|old| old.at.shares_stack(at));
         let slots = &self.waiting[..self.used];
         let slot = slots
             .iter()
@@ -53,10 +58,24 @@ impl Marks {
         let thread = Preempted {
             tick,
             at,
-            registers: hart.x,
+            registers: hart.x,on_stack: 0,
         };
         hart.x = core::array::from_fn(|n| thread.marked(n));
+        csr::change!("csrw", "sepc", thread.marked_pc());
         self.waiting[slot] = Some(thread);
+    }
+
+    /// Notes which registers the trap frame of `tick` holds. Called while its handler runs on `sp`.
+    pub fn find_frame(&mut self, tick: u64, sp: u64, memory: &Memory) {
+        let mut threads = self.waiting[..self.used].iter_mut().flatten();
+        let Some(thread) = threads.find(|thread| thread.tick == tick) else {
+            return;
+        };
+        let words = (0..FRAME_REACH).step_by(size_of::<u64>());
+        for word in words.filter_map(|at| memory.read::<u64>(memory.translate(sp.wrapping_add(at))?.address)) {
+            let register = word as usize % 32;
+            thread.on_stack |= u32::from(register != 0 && word == thread.marked(register)) << register;
+        }
     }
 
     /// Called with the hart as an `sret` leaves it.
@@ -71,24 +90,32 @@ impl Marks {
                 .iter()
                 .position(|slot| slot.as_ref().is_some_and(test))
         };
-        let found = find(&|thread| thread.shares_stack(now))
+        let found = find(&|thread| thread.at.shares_stack(now))
             .or_else(|| find(&|thread| thread.resumes_elsewhere(now, hart)));
         let Some(thread) = found.and_then(|slot| slots[slot].take()) else {
             return;
         };
         let lost = (1..32)
             .filter(|&n| n != SP && hart.x[n] != thread.marked(n))
-            .fold(u64::from(now.pc != thread.at.pc), |lost, n| lost | 1 << n);
-        channel.send(
-            Kind::Resume,
-            &[thread.tick, lost, now.sp.wrapping_sub(thread.at.sp)],
-        );
+            .fold(u64::from(now.pc != thread.marked_pc()), |lost, n| lost | 1 << n);
+        let (due, found) = match lost.trailing_zeros() as usize {
+            first @ 1..32 => (thread.marked(first), hart.x[first]),
+            _ => (thread.marked_pc(), now.pc),
+        };
+        let drift = now.sp.wrapping_sub(thread.at.sp);
+        channel.send(Kind::Resume, &[thread.tick, lost, drift, thread.on_stack.into(), due, found]);
         hart.x = thread.registers;
         hart.pc = thread.at.pc;
     }
 }
 
 impl Preempted {
+    /// Threads often wait at the very same instruction, where a lost `sepc` would not show. So it is
+    /// moved a little, by another distance at each tick, and stays an address of code.
+    fn marked_pc(&self) -> u64 {
+        self.at.pc.wrapping_add(64 * (self.tick % 4))
+    }
+
     fn marked(&self, register: usize) -> u64 {
         match register {
             0 | SP | GP | TP => self.registers[register],
@@ -96,9 +123,6 @@ impl Preempted {
         }
     }
 
-    fn shares_stack(&self, other: Context) -> bool {
-        (self.at.sp, self.at.satp, self.at.user) == (other.sp, other.satp, other.user)
-    }
 
     /// Whether this is the thread going on, though with a drifted sp or in a borrowed address space.
     ///
@@ -108,7 +132,7 @@ impl Preempted {
         let intact = |n: usize| hart.x[n] == self.marked(n);
         now.sp.abs_diff(self.at.sp) < MOST_DRIFT
             && (now.satp == self.at.satp || !self.at.user)
-            && (now.pc == self.at.pc || intact(RA))
+            && (now.pc == self.marked_pc() || intact(RA))
             && (0..32).filter(|&n| intact(n)).count() > 16
     }
 }

@@ -20,6 +20,7 @@ pub struct Mapping {
 pub trait Plain: Copy {}
 impl Plain for u8 {}
 impl Plain for u16 {}
+impl Plain for u32 {}
 impl Plain for u64 {}
 
 impl Memory {
@@ -47,6 +48,23 @@ impl Memory {
         // SAFETY: aligned, and in RAM that no Rust value lives in.
         unsafe { self.pointer::<T>(address)?.write_volatile(value) };
         Some(())
+    }
+
+    /// Reads an integer of `size` bytes. A counter that has wrapped reads as a negative number.
+    pub fn read_sized(&self, address: u64, size: u64) -> Option<i64> {
+        match size {
+            8 => self.read::<u64>(address).map(|it| it as i64),
+            4 => self.read::<u32>(address).map(|it| (it as i32).into()),
+            2 => self.read::<u16>(address).map(|it| (it as i16).into()),
+            1 => self.read::<u8>(address).map(|it| (it as i8).into()),
+            _ => None,
+        }
+    }
+
+    pub fn write_sized(&self, address: u64, size: u64, value: u64) {
+        for (at, byte) in (address..address + size).zip(value.to_le_bytes()) {
+            self.write(at, byte);
+        }
     }
 
     pub fn fill_page(&self, page: u64, byte: u8) {

@@ -1,5 +1,6 @@
 //! Instructions that trap so that the firmware can watch them or stand in for them.
 
+use crate::csr::{self, interrupt};
 use crate::{Firmware, clock};
 
 const SRET: u32 = 0x1020_0073;
@@ -32,9 +33,14 @@ impl Firmware {
 
     fn on_sret(&mut self) {
         self.hart.leave_trap();
-        self.marks.check_resumed(&mut self.hart, &mut self.channel);
-        self.faults.on_return(self.hart.pc);
         self.console.forget_printer();
+        // A software interrupt that the tick has raised comes at once, and carries on its work.
+        let raised = csr::read!("sip") & csr::read!("sie") & interrupt::SOFTWARE != 0;
+        if raised && self.hart.interrupts_on() {
+            return;
+        }
+        self.marks.check_resumed(&mut self.hart, &mut self.channel);
+        self.check_return();
         self.report_return();
     }
 

@@ -1,6 +1,5 @@
 //! The arguments that say what is booted and how, shared by `grade` and `debug`.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::select::SuiteArgs;
@@ -8,7 +7,7 @@ use crate::build;
 use crate::error::{Blame, Result};
 use crate::grade::Grader;
 use crate::machine::{Firmware, Qemu};
-use crate::sandbox::SandboxArgs;
+use crate::sandbox::{SandboxArgs, default_jobs};
 
 #[derive(clap::Args)]
 pub struct BootArgs {
@@ -46,7 +45,7 @@ impl BootArgs {
             sandbox: &self.sandbox.open()?,
             firmware: &firmware,
             build: &self.build,
-            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            jobs: default_jobs(&suite),
             keep_hidden: false,
             leave_snapshots: true,
         })

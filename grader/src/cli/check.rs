@@ -7,10 +7,10 @@ use super::input::open_log;
 use super::output::Output;
 use super::select::SuiteArgs;
 use crate::error::{Blame, Exit, Result};
-use crate::grade;
 use crate::recording::file;
 use crate::score::{self, Graded, RunLog, Verdict};
 use crate::suite::{Case, Suite};
+use crate::{grade, judge};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -39,8 +39,8 @@ impl Check {
         let (mut judged, logs) = if file::is_recording(input.fill_buf().or_usage(&reading)?) {
             grade::judge_again(suite, file::read(input).or_usage(&reading)?)
         } else {
-            let cases: Vec<&Case> = suite.cases.iter().collect();
-            let (judged, lines) = score::judge_log(&cases, input).or_usage(&reading)?;
+            let cases: Vec<&Case> = suite.to_judge().iter().collect();
+            let (judged, lines) = judge::judge_log(&cases, input).or_usage(&reading)?;
             (
                 judged,
                 vec![RunLog {
@@ -51,7 +51,7 @@ impl Check {
             )
         };
         let cache = grade::default_folder(&self.log, suite);
-        score::leave_snapshots(suite, &mut judged, cache.as_deref());
+        grade::leave_snapshots(suite, &mut judged, cache.as_deref());
         let results = judged.iter_mut().map(|judged| &mut judged.result);
         for result in results.filter(|result| result.verdict != Verdict::Skipped) {
             let words = [

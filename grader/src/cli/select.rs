@@ -1,5 +1,6 @@
 //! The flags that choose a suite and its testcases.
 
+use crate::console;
 use crate::error::Result;
 use crate::suite::{self, Suite};
 
@@ -15,6 +16,10 @@ pub struct SuiteArgs {
 
 impl SuiteArgs {
     pub fn load(&self) -> Result<Suite> {
-        suite::load(&self.suite)?.select(&self.cases)
+        let suite = suite::load(&self.suite)?;
+        for warning in &suite.warnings {
+            console::warn(format_args!("warning: {warning}"));
+        }
+        suite.select(&self.cases)
     }
 }

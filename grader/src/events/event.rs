@@ -36,7 +36,8 @@ pub enum Life {
 #[derive(Clone, Debug)]
 pub struct Event {
     pub kind: Kind,
-    pub line: Rc<Line>,
+    /// `None` for what the machine showed and no line does.
+    pub line: Option<Rc<Line>>,
     pub pid: Pid,
     /// The bytes of the line's text that name the thread.
     pub pid_span: Range<usize>,
@@ -59,7 +60,7 @@ impl Event {
     pub fn new(kind: Kind, line: &Rc<Line>, pid: Field) -> Option<Event> {
         Some(Event {
             kind,
-            line: line.clone(),
+            line: Some(line.clone()),
             pid: Pid(pid.value.try_into().ok()?),
             pid_span: pid.span,
             priority: None,
@@ -69,10 +70,31 @@ impl Event {
         })
     }
 
+    /// Something that the kernel did without printing it.
+    pub fn unprinted(kind: Kind, pid: Pid) -> Event {
+        Event {
+            kind,
+            line: None,
+            pid,
+            pid_span: 0..0,
+            priority: None,
+            counter: None,
+            local: None,
+            object: None,
+        }
+    }
+
+    pub fn line_number(&self) -> Option<usize> {
+        self.line.as_ref().map(|line| line.number)
+    }
+
     /// How many raw bytes came before the last digit of the event's PID. The start of the line
     /// would not do: another thread may have printed it, a tick earlier.
     pub fn offset(&self) -> usize {
-        self.line.raw_offset(self.pid_span.end.saturating_sub(1))
+        let last_digit = self.pid_span.end.saturating_sub(1);
+        self.line
+            .as_ref()
+            .map_or(0, |line| line.raw_offset(last_digit))
     }
 
     pub fn priority(&self) -> Option<i64> {
@@ -112,12 +134,13 @@ impl Event {
 
     /// Keeps what can be trusted of an event on a line that was cut short.
     pub(super) fn survives_cut(&mut self) -> bool {
-        let end = self.line.text.len();
+        let text = self.line.as_ref().map_or("", |line| &line.text);
+        let end = text.len();
         self.local.take_if(|local| local.span.end == end);
         match self.kind {
             Kind::Running | Kind::User => self.pid_span.end < end,
             Kind::Life(_) => false,
-            _ => self.counter.is_some() && self.line.text.ends_with(']'),
+            _ => self.counter.is_some() && text.ends_with(']'),
         }
     }
 }

@@ -20,6 +20,7 @@ use std::rc::Rc;
 
 use crate::suite::Patterns;
 use boots::Boots;
+pub use custom::replaces as has_pattern;
 use dialect::Dialect;
 pub use event::{Event, Field, Kind, Life};
 pub use line::Line;

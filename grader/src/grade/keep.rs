@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use super::jury::Heard;
+use super::attempt::Finished;
 use crate::events;
 use crate::recording::file;
 use crate::score::RunLog;
@@ -61,7 +61,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Each log is named after the first testcase of its run.
-    pub fn runs(&mut self, runs: &[Heard], hidden_too: bool) -> Vec<RunLog> {
+    pub fn runs(&mut self, runs: &[Finished], hidden_too: bool) -> Vec<RunLog> {
         let mut kept = Vec::new();
         let mut logs = Vec::new();
         for run in runs {

@@ -1,41 +1,202 @@
-//! Runs a suite's testcases on QEMU, several at a time.
+//! Runs a suite's testcases on QEMU, and again wherever a shortcut could have failed one.
 
+use std::cell::{Cell, RefCell};
 use std::num::NonZeroUsize;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::jury::{Heard, Jury};
+use super::attempt::{Attempt, Finished};
+use super::doubt::doubtful;
+use super::plan::{self, Boot};
+use crate::cause::Cause;
 use crate::error::Result;
+use crate::judge::stage_of;
 use crate::machine::{self, Machine};
-use crate::suite::{Case, Suite};
+use crate::score::{Judged, Progress, Verdict, prerequisites};
+use crate::suite::{Case, Run, Suite};
 
-/// The runs, in the order of their first testcases.
-pub fn run_all(machine: &Machine, suite: &Suite, jobs: NonZeroUsize) -> Result<Vec<Heard>> {
-    let runs = sharing_runs(suite)
-        .into_iter()
-        .enumerate()
-        .map(|(index, cases)| async move {
-            let first = cases[0];
-            let mut jury = Jury::new(cases);
-            let recording = machine.record(&first.run, first.limits, |so_far| jury.look(so_far));
-            recording
-                .await
-                .map(|recording| (index, jury.close(recording)))
+/// The runs that gave some testcase its result.
+pub fn run_all(machine: &Machine, suite: &Suite, jobs: NonZeroUsize) -> Result<Vec<Finished>> {
+    let runner = Runner {
+        machine,
+        jobs,
+        patient: Cell::new(false),
+        confirmed: RefCell::default(),
+    };
+    let cases: Vec<&Case> = suite.to_judge().iter().collect();
+    machine::block_on(async {
+        let mut runs = runner
+            .boot_all(plan::first_boots(
+                suite.to_judge(),
+                machine.table().is_some(),
+            ))
+            .await?;
+        let alone = retries(&cases, &runs, |case, run| {
+            !run.recording.run.starts_fresh() && shared_a_boot(case, run)
         });
-    let all = stream::iter(runs).buffer_unordered(jobs.get());
-    let mut runs: Vec<_> = machine::block_on(all.try_collect())?;
-    runs.sort_by_key(|(index, _)| *index);
-    Ok(runs.into_iter().map(|(_, run)| run).collect())
+        replace(
+            &mut runs,
+            runner
+                .boot_all(alone.into_iter().map(plan::alone).collect())
+                .await?,
+        );
+        // A kernel may derive something from its priorities as it draws them, and be right to.
+        let written = |case: &Case, run: &Finished| {
+            !case.run.rand.is_empty() && run.recording.run.rand.is_empty()
+        };
+        let fed = retries(&cases, &runs, written)
+            .into_iter()
+            .map(plan::as_written);
+        let mut fed = runner.boot_all(fed.collect()).await?;
+        fed.retain(|run| acquits(&run.judged[0], &cases, &runs));
+        replace(&mut runs, fed);
+        for run in &mut runs {
+            run.recording.cases = run.judged.iter().map(|it| it.result.name.clone()).collect();
+        }
+        Ok(runs)
+    })
 }
 
-fn sharing_runs(suite: &Suite) -> Vec<Vec<&Case>> {
-    let mut groups: Vec<Vec<&Case>> = Vec::new();
-    for case in &suite.cases {
-        let shares = |first: &Case| first.run == case.run && first.limits == case.limits;
-        match groups.iter_mut().find(|group| shares(group[0])) {
-            Some(group) => group.push(case),
-            None => groups.push(vec![case]),
+fn shared_a_boot(case: &Case, run: &Finished) -> bool {
+    let overtaken = run
+        .judged
+        .iter()
+        .any(|it| it.result.name == case.name && it.progress == Progress::Overtaken);
+    overtaken || stage_of(case, &run.recording).is_some_and(|stage| stage > 0)
+}
+
+fn has_switched(run: &Finished) -> bool {
+    run.judged
+        .iter()
+        .any(|judged| !judged.result.timeline.is_empty())
+}
+
+fn result_of<'a>(case: &Case, runs: &'a [Finished]) -> Option<(&'a Finished, &'a Judged)> {
+    runs.iter().find_map(|run| {
+        Some((
+            run,
+            run.judged.iter().find(|it| it.result.name == case.name)?,
+        ))
+    })
+}
+
+/// The testcases that did not pass in a run of the `suspect` kind, and for no reason known already.
+fn retries<'a>(
+    cases: &[&'a Case],
+    runs: &[Finished],
+    suspect: impl Fn(&Case, &Finished) -> bool,
+) -> Vec<&'a Case> {
+    let needs_retry = |&index: &usize| {
+        let Some((run, judged)) = result_of(cases[index], runs) else {
+            return false;
+        };
+        let earlier = prerequisites(cases, index)
+            .into_iter()
+            .filter_map(|at| result_of(cases[at], runs));
+        let known: Vec<_> = earlier
+            .filter(|(_, it)| it.failed())
+            .flat_map(|(_, it)| &it.result.findings)
+            .collect();
+        let findings = &judged.result.findings;
+        let is_explained = !known.is_empty()
+            && findings.iter().all(|it| {
+                it.check().is_some_and(|check| check.finds_symptoms())
+                    || known.iter().any(|known| known.is_same_bug(it))
+            });
+        let is_known = match cases[index].run.mark_registers {
+            // The marks prove a lost register whatever came before them, and one may be what stopped the kernel.
+            true => judged.progress != Progress::NotBegun && judged.failed() || !has_switched(run),
+            false => is_explained,
+        };
+        judged.result.verdict != Verdict::Pass && suspect(cases[index], run) && !is_known
+    };
+    (0..cases.len())
+        .filter(needs_retry)
+        .map(|index| cases[index])
+        .collect()
+}
+
+/// Whether a run in which `rand` was fed passed, with numbers that are not the kernel's own.
+fn acquits(fed: &Judged, cases: &[&Case], runs: &[Finished]) -> bool {
+    let with_own_numbers = cases
+        .iter()
+        .filter(|case| !case.own_run && !case.run.mark_registers);
+    let own = with_own_numbers
+        .filter_map(|case| result_of(case, runs))
+        .map(|(_, judged)| judged);
+    let longest = own.max_by_key(|judged| judged.result.timeline.len());
+    let was_skipped = runs
+        .iter()
+        .flat_map(|run| &run.judged)
+        .any(|it| it.result.name == fed.result.name && it.result.verdict == Verdict::Skipped);
+    was_skipped
+        || fed.result.verdict == Verdict::Pass
+            && longest.is_some_and(|own| !fed.has_schedule_of(own))
+}
+
+fn replace(runs: &mut Vec<Finished>, later: Vec<Finished>) {
+    let is_redone = |judged: &Judged| {
+        later
+            .iter()
+            .flat_map(|run| &run.judged)
+            .any(|it| it.result.name == judged.result.name)
+    };
+    runs.iter_mut()
+        .for_each(|run| run.judged.retain(|judged| !is_redone(judged)));
+    runs.retain(|run| !run.judged.is_empty());
+    runs.extend(later);
+}
+
+struct Runner<'a> {
+    machine: &'a Machine<'a>,
+    jobs: NonZeroUsize,
+    /// A shortcut has been seen to change what this kernel does.
+    patient: Cell<bool>,
+    /// The causes that a patient run has shown to be the kernel's own.
+    confirmed: RefCell<Vec<Option<Cause>>>,
+}
+
+impl Runner<'_> {
+    /// What one batch learns is used only by the next, so the order of finishing decides nothing.
+    async fn boot_all(&self, boots: Vec<Boot<'_>>) -> Result<Vec<Finished>> {
+        let runs = stream::iter(&boots).map(|boot| self.boot_and_confirm(boot));
+        let runs: Vec<(Finished, Vec<Option<Cause>>)> =
+            runs.buffered(self.jobs.get()).try_collect().await?;
+        for (run, doubted) in &runs {
+            let findings = || run.judged.iter().flat_map(|judged| &judged.result.findings);
+            let (stood, fell): (Vec<Option<Cause>>, Vec<_>) = doubted
+                .iter()
+                .partition(|&&cause| findings().any(|it| it.cause == cause));
+            self.patient.set(self.patient.get() || !fell.is_empty());
+            self.confirmed.borrow_mut().extend(stood);
+        }
+        Ok(runs.into_iter().map(|(run, _)| run).collect())
+    }
+
+    /// Also returns the causes for which the run was made again.
+    async fn boot_and_confirm(&self, boot: &Boot<'_>) -> Result<(Finished, Vec<Option<Cause>>)> {
+        let first = self.boot(boot, self.patient.get()).await?;
+        let mut doubted: Vec<_> = doubtful(&first)
+            .iter()
+            .map(|finding| finding.cause)
+            .collect();
+        doubted.retain(|cause| !self.patient.get() && !self.confirmed.borrow().contains(cause));
+        match doubted.is_empty() {
+            true => Ok((first, doubted)),
+            false => Ok((self.boot(boot, true).await?, doubted)),
         }
     }
-    groups
+
+    async fn boot(&self, boot: &Boot<'_>, patient: bool) -> Result<Finished> {
+        let run = Run {
+            patient,
+            ..boot.run.clone()
+        };
+        let mut attempt = Attempt::new(boot.cases.clone());
+        let recording = self
+            .machine
+            .record(&run, boot.limits, |so_far| attempt.look(so_far))
+            .await?;
+        Ok(attempt.close(recording))
+    }
 }

@@ -1,9 +1,12 @@
 //! The whole way from a submission to its result.
 
-mod jury;
+mod attempt;
+mod doubt;
 mod keep;
 mod live;
+mod plan;
 mod saved;
+mod snapshots;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -12,11 +15,14 @@ use crate::build::{self, Build};
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::machine::{Firmware, Kernel, Machine, Qemu};
+use crate::recording::Seen;
 use crate::sandbox::Sandbox;
 use crate::score::{self, Graded};
-use crate::suite::Suite;
+use crate::suite::{Case, Run, Suite};
+use crate::witness::machine::Observed;
 pub use keep::default_folder;
 pub use saved::judge_again;
+pub use snapshots::leave_snapshots;
 
 /// What stays the same from one submission to the next.
 pub struct Grader<'a> {
@@ -54,8 +60,10 @@ impl Grader<'_> {
                 let machine = self.machine(&kernel);
                 let mut runs = live::run_all(&machine, self.suite, self.jobs)?;
                 for run in runs.iter_mut().filter(|_| self.leave_snapshots) {
-                    score::leave_snapshots(self.suite, &mut run.judged, submission.keep.as_deref());
+                    leave_snapshots(self.suite, &mut run.judged, submission.keep.as_deref());
                 }
+                notes.extend(kernel.note());
+                notes.extend(self.note_on_witness(&runs));
                 let mut logs = keeper.runs(&runs, self.keep_hidden);
                 let elf = if build.log.is_empty() {
                     &name
@@ -65,7 +73,7 @@ impl Grader<'_> {
                 for (log, run) in logs.iter_mut().zip(&runs) {
                     log.qemu = machine.by_hand(&run.recording.run, elf);
                 }
-                score::grade(self.suite, &name, jury::results(runs), logs)
+                score::grade(self.suite, &name, attempt::results(runs), logs)
             }
             Err(finding) => score::failed_before_run(self.suite, &name, finding),
         };
@@ -79,27 +87,63 @@ impl Grader<'_> {
         Ok(graded)
     }
 
+    /// Says so where the suite asks for the task table, but only the log could be judged.
+    fn note_on_witness(&self, runs: &[attempt::Finished]) -> Option<String> {
+        let recording = &runs
+            .first()
+            .filter(|_| self.suite.tasks.is_some())?
+            .recording;
+        let ticked = recording
+            .reports
+            .iter()
+            .any(|report| matches!(report.seen, Seen::Tick(_)));
+        let why = match recording.table {
+            None if recording.witnessed => {
+                "the kernel's debug information shows no task table with the suite's names"
+            }
+            Some(_) if ticked && Observed::of(recording).is_none() => {
+                "the task table does not tell which thread has the CPU"
+            }
+            _ => return None,
+        };
+        Some(format!(
+            "the schedule is judged from the printed lines, because {why}"
+        ))
+    }
+
     /// Builds the submission. The kernel's file lasts as long as the [`Build`].
     pub fn prepare(&self, submission: &Path) -> Result<(Build, Result<Kernel, Finding>)> {
         let build = build::build(submission, &self.suite.build, self.sandbox, self.build)?;
         let least_memory = self
             .suite
-            .cases
+            .to_judge()
             .iter()
             .map(|case| case.run.memory_mib)
             .min();
         let kernel = match &build.kernel {
-            Ok(built) => Kernel::open(&built.elf, least_memory.unwrap_or_default())?
-                .map(|kernel| kernel.built_in(&built.root))
-                .map_err(|why| Finding {
-                    rule: "submission".into(),
-                    message: why.to_string(),
-                    help: Some(why.help().into()),
-                    ..Finding::default()
-                }),
+            Ok(built) => Kernel::open(
+                &built.elf,
+                least_memory.unwrap_or_default(),
+                self.suite.tasks.as_ref(),
+            )?
+            .map(|kernel| kernel.built_in(&built.root))
+            .map_err(|why| Finding {
+                rule: "submission".into(),
+                message: why.to_string(),
+                help: Some(why.help().into()),
+                ..Finding::default()
+            }),
             Err(finding) => Err(finding.clone()),
         };
         Ok((build, kernel))
+    }
+
+    /// The run that this testcase has when it shares no boot.
+    pub fn run_alone(&self, kernel: &Kernel, case: &Case) -> Run {
+        match self.machine(kernel).table() {
+            Some(_) => plan::alone(case).run,
+            None => case.run.clone(),
+        }
     }
 
     pub fn machine<'a>(&'a self, kernel: &'a Kernel) -> Machine<'a> {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Machine;
+use super::firmware::Audience;
 use super::pty::Child;
 use crate::error::{Blame, Error, Result};
 use crate::recording::{Decoder, Ending, Recording};
@@ -20,7 +21,7 @@ impl Machine<'_> {
     ) -> Result<Option<Ending>> {
         let scratch = self.sandbox.scratch()?;
         let socket = scratch.path().join("gdb");
-        let mut command = self.command(run, limits, &scratch)?;
+        let mut command = self.command(run, limits, Audience::Person, &scratch)?;
         let path = socket.display().to_string().replace(',', ",,");
         command
             .arg("-chardev")

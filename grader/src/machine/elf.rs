@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{Architecture, LittleEndian, Object, ObjectKind, ObjectSymbol, SymbolKind, elf};
 
+use super::table;
 use crate::error::{Blame, Result};
 use crate::ids::Address;
-use crate::recording::wire::{FIRMWARE_SIZE, RAM_START};
+use crate::recording::wire::{FIRMWARE_SIZE, RAM_START, Table};
+use crate::suite::TaskNames;
 
 pub(super) type Elf<'data> = ElfFile64<'data, LittleEndian>;
 
@@ -19,6 +21,11 @@ pub struct Kernel {
     pub(super) current: Option<u64>,
     pub(super) rand: Option<u64>,
     pub(super) memset: Option<Range<u64>>,
+    pub(super) table: Option<Table>,
+    /// Where it starts, if that is not its lowest address.
+    pub(super) entry: Option<u64>,
+    /// How far it is linked above the place where it is loaded.
+    pub(super) link_offset: u64,
     /// The folder in which it was built, to which source paths are made relative.
     pub(super) source_root: Option<PathBuf>,
 }
@@ -61,11 +68,15 @@ struct Segment {
 
 impl Kernel {
     /// Reads the kernel for a machine with `memory_mib` of RAM.
-    pub fn open(path: &Path, memory_mib: u32) -> Result<Result<Kernel, NotAKernel>> {
+    pub fn open(
+        path: &Path,
+        memory_mib: u32,
+        tasks: Option<&TaskNames>,
+    ) -> Result<Result<Kernel, NotAKernel>> {
         let reading = format!("cannot read {}", path.display());
         let path = path.canonicalize().or_usage(&reading)?;
         let bytes = std::fs::read(&path).or_usage(&reading)?;
-        Ok(Kernel::parse(path, bytes, ram_end(memory_mib)))
+        Ok(Kernel::parse(path, bytes, ram_end(memory_mib), tasks))
     }
 
     pub fn built_in(self, folder: &Path) -> Self {
@@ -83,26 +94,56 @@ impl Kernel {
         &self.path
     }
 
-    fn parse(path: PathBuf, bytes: Vec<u8>, ram_end: u64) -> Result<Kernel, NotAKernel> {
+    /// What the user should know about the way in which it is booted.
+    pub fn note(&self) -> Option<String> {
+        self.entry.map(|entry| format!(
+            "the kernel was started at its entry point, {}; QEMU 7 and later start at the lowest address instead, and would not boot it: put the start-up code first in the linker script",
+            Address(entry)
+        ))
+    }
+
+    fn parse(
+        path: PathBuf,
+        bytes: Vec<u8>,
+        ram_end: u64,
+        tasks: Option<&TaskNames>,
+    ) -> Result<Kernel, NotAKernel> {
         let file = parse_rv64(&bytes)?;
         let segments = segments(&file, ram_end)?;
+        let physical = |address| segments.iter().find_map(|part| part.to_physical(address));
         let find = |names: &[&str], kind: SymbolKind| {
             let named = |symbol: &_| ObjectSymbol::name(symbol).is_ok_and(|n| names.contains(&n));
             let symbol = file
                 .symbols()
                 .filter(named)
                 .find(|symbol| symbol.kind() == kind)?;
-            let start = segments
-                .iter()
-                .find_map(|part| part.to_physical(symbol.address()))?;
+            let start = physical(symbol.address())?;
             Some(start..start.saturating_add(symbol.size()))
         };
         let current = find(&["current"], SymbolKind::Data).filter(|at| at.end - at.start == 8);
         // The second names are the same functions in C++.
         let rand = find(&["rand", "_Z4randv"], SymbolKind::Text);
         let memset = find(&["memset", "_Z6memsetPvim"], SymbolKind::Text);
+        let found = tasks.and_then(|names| table::find(&file, names));
+        let table = found.as_ref().and_then(|found| {
+            let address = physical(found.table.address)?;
+            Some(Table {
+                address,
+                link_offset: found.table.address.wrapping_sub(address),
+                ..found.table
+            })
+        });
+        let lowest = &segments[0];
         Ok(Kernel {
-            current: current.map(|at| at.start),
+            table,
+            entry: physical(file.entry()).filter(|&entry| {
+                entry != lowest.physical.start && !is_c_function(&file, file.entry())
+            }),
+            link_offset: lowest.virtual_start.wrapping_sub(lowest.physical.start),
+            current: match found.filter(|_| table.is_some()) {
+                Some(found) => found.current.and_then(physical),
+                None => current.map(|at| at.start),
+            },
             rand: rand.map(|at| at.start),
             memset,
             source_root: None,
@@ -124,6 +165,16 @@ impl Segment {
 
 pub(super) fn ram_end(memory_mib: u32) -> u64 {
     RAM_START + (u64::from(memory_mib) << 20)
+}
+
+/// Compiled code needs a stack, so it cannot be where a kernel starts, whatever the file says.
+fn is_c_function(file: &Elf, address: u64) -> bool {
+    let mut here = file.symbols().filter(|symbol| symbol.address() == address);
+    here.any(|symbol| {
+        symbol.kind() == SymbolKind::Text
+            && symbol.size() > 0
+            && !symbol.name().is_ok_and(|name| name.starts_with('_'))
+    })
 }
 
 fn parse_rv64(bytes: &[u8]) -> Result<Elf<'_>, NotAKernel> {
@@ -211,7 +262,7 @@ mod tests {
     }
 
     fn refusal(bytes: Vec<u8>) -> Option<NotAKernel> {
-        Kernel::parse(PathBuf::new(), bytes, ram_end(128)).err()
+        Kernel::parse(PathBuf::new(), bytes, ram_end(128), None).err()
     }
 
     #[test]

@@ -1,17 +1,21 @@
 //! The firmware that a kernel boots on, and the image of ours, set up for one run.
 
-use std::mem::offset_of;
 use std::path::PathBuf;
 
 use super::Kernel;
 use super::elf::ram_end;
-use crate::recording::wire::{CONFIG_OFFSET, Config, MAX_RAND};
-use crate::suite::Run;
+use crate::recording::CLOCK_HZ;
+use crate::recording::wire::{self, CONFIG_OFFSET, Config};
+use crate::suite::{Length, Run, Stage};
 
 /// Built from `grader/firmware` by `cargo xtask firmware`.
 const IMAGE: &[u8] = include_bytes!("firmware.bin");
 
-const _: () = assert!(Run::MAX_RAND == MAX_RAND);
+const _: () = assert!(
+    Run::MAX_RAND == wire::MAX_RAND
+        && Stage::MAX_FRESH == wire::MAX_NUMBERS
+        && Run::MAX_STAGES == wire::MAX_STAGES
+);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Firmware {
@@ -24,29 +28,58 @@ pub enum Firmware {
     Named(PathBuf),
 }
 
-pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64) -> Vec<u8> {
+/// Who reads the kernel's output as it comes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Audience {
+    Grader,
+    Person,
+}
+
+pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audience) -> Vec<u8> {
     let memset = kernel.memset.clone().unwrap_or_default();
-    let rand = &run.rand[..run.rand.len().min(MAX_RAND)];
-    let settings: [(usize, &[u64]); 11] = [
-        (
-            offset_of!(Config, mark_registers),
-            &[run.mark_registers.into()],
-        ),
-        (offset_of!(Config, skip_waiting), &[run.skip_waiting.into()]),
-        (offset_of!(Config, cpu_shift), &[run.cpu_shift.into()]),
-        (offset_of!(Config, ram_end), &[ram_end(run.memory_mib)]),
-        (offset_of!(Config, tick_limit), &[tick_limit]),
-        (offset_of!(Config, current), &[kernel.current.unwrap_or(0)]),
-        (offset_of!(Config, memset), &[memset.start]),
-        (offset_of!(Config, memset_end), &[memset.end]),
-        (offset_of!(Config, rand), &[kernel.rand.unwrap_or(0)]),
-        (offset_of!(Config, rand_count), &[rand.len() as u64]),
-        (offset_of!(Config, rand_values), rand),
-    ];
+    let config = Config {
+        entry: kernel.entry.unwrap_or(0),
+        patient: run.patient.into(),
+        prompt: (audience == Audience::Person).into(),
+        mark_registers: run.mark_registers.into(),
+        skip_waiting: run.skip_waiting.into(),
+        cpu_shift: run.cpu_shift.into(),
+        ram_end: ram_end(run.memory_mib),
+        tick_limit,
+        current: kernel.current.unwrap_or(0),
+        memset: memset.start,
+        memset_end: memset.end,
+        rand: kernel.rand.unwrap_or(0),
+        rand_count: run.rand.len() as u64,
+        rand_values: padded(&run.rand),
+        table: kernel.table.unwrap_or_default(),
+        stage_count: run.stages.len() as u64,
+        stages: std::array::from_fn(|index| {
+            stage(run.stages.get(index).unwrap_or(&Stage::default()))
+        }),
+    };
+    // SAFETY: a `Config` is nothing but `u64`s, so it has no padding.
+    let words: [u64; size_of::<Config>() / size_of::<u64>()] =
+        unsafe { std::mem::transmute(config) };
+    let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
     let mut image = IMAGE.to_vec();
-    for (offset, words) in settings {
-        let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
-        image[CONFIG_OFFSET + offset..][..bytes.len()].copy_from_slice(&bytes);
-    }
+    image[CONFIG_OFFSET..][..bytes.len()].copy_from_slice(&bytes);
     image
+}
+
+fn stage(stage: &Stage) -> wire::Stage {
+    wire::Stage {
+        rounds: stage.rounds.into(),
+        ticks: stage.ticks,
+        time: stage.seconds.saturating_mul(CLOCK_HZ),
+        most_ticks: stage.ticks.saturating_mul(Length::CLOCK_PATIENCE),
+        mark_registers: stage.mark_registers.into(),
+        sets_counters: stage.sets_counters.into(),
+        number_count: stage.fresh.len() as u64,
+        numbers: padded(&stage.fresh),
+    }
+}
+
+fn padded<const N: usize>(values: &[u64]) -> [u64; N] {
+    std::array::from_fn(|index| values.get(index).copied().unwrap_or(0))
 }

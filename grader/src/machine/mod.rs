@@ -1,6 +1,5 @@
 //! Boots a kernel under QEMU and records it.
 
-mod checkpoints;
 mod debug;
 mod elf;
 mod firmware;
@@ -8,10 +7,10 @@ mod places;
 mod pty;
 mod qemu;
 mod record;
+mod table;
 
 use std::time::Duration;
 
-pub use checkpoints::replay;
 pub use elf::Kernel;
 pub use firmware::Firmware;
 pub use qemu::{HOW_TO_INSTALL, Machine, Qemu};

@@ -11,29 +11,34 @@ use crate::ids::Address;
 use crate::recording::Place;
 use crate::submission::normal;
 
+pub(super) type Reader<'data> = gimli::EndianSlice<'data, gimli::LittleEndian>;
+
+pub(super) fn load_dwarf<'data>(file: &Elf<'data>) -> Option<gimli::Dwarf<Reader<'data>>> {
+    let section = |id: gimli::SectionId| {
+        let data = file
+            .section_by_name(id.name())
+            .and_then(|found| found.data().ok());
+        Ok::<_, gimli::Error>(Reader::new(data.unwrap_or(&[]), gimli::LittleEndian))
+    };
+    gimli::Dwarf::load(section).ok()
+}
+
 impl Kernel {
     /// The places of those `addresses` that lie in the kernel's code.
     pub(super) fn places(&self, addresses: &[Address]) -> Vec<(Address, Place)> {
         let Ok(file) = Elf::parse(&self.bytes[..]) else {
             return Vec::new();
         };
-        let section = |id: gimli::SectionId| {
-            let data = file
-                .section_by_name(id.name())
-                .and_then(|found| found.data().ok());
-            Ok::<_, gimli::Error>(gimli::EndianSlice::new(
-                data.unwrap_or(&[]),
-                gimli::LittleEndian,
-            ))
-        };
-        let lines = gimli::Dwarf::load(section)
-            .and_then(addr2line::Context::from_dwarf)
-            .ok();
+        let lines = load_dwarf(&file).and_then(|dwarf| addr2line::Context::from_dwarf(dwarf).ok());
         let place = |address: Address| {
-            let function = function_at(&file, address.0)?;
+            // Before paging is on, a kernel runs where it was loaded, not where it was linked.
+            let linked = [address.0, address.0.wrapping_add(self.link_offset)];
+            let (linked, function) = linked
+                .into_iter()
+                .find_map(|at| Some((at, function_at(&file, at)?)))?;
             let line = lines
                 .as_ref()
-                .and_then(|lines| lines.find_location(address.0).ok()?);
+                .and_then(|lines| lines.find_location(linked).ok()?);
             let place = Place {
                 function: addr2line::demangle_auto(function.into(), None).into_owned(),
                 file: line

@@ -5,8 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use super::firmware::Audience;
 use super::{Firmware, Kernel, firmware};
 use crate::error::{Blame, Error, Result};
+use crate::recording::Table;
 use crate::sandbox::{Job, Sandbox, Scratch, Tool};
 use crate::suite::{Limits, Run};
 
@@ -22,6 +24,10 @@ install QEMU 7.1 or later:
 /// No network, monitor, display or other device that reaches the host.
 const BARE: &str = "-machine virt -smp 1 -nodefaults -no-user-config -display none -monitor none \
                     -nic none -no-reboot";
+/// The port on which our firmware sends, in the last virtio slot. It emulates the kernel's UART.
+const LINK: &str = "-global virtio-mmio.force-legacy=true -global virtio-mmio.ioeventfd=off \
+                    -device virtio-serial-device,bus=virtio-mmio-bus.7,max_ports=2 \
+                    -device virtserialport,chardev=console,nr=1";
 /// Room for translated code, in MiB. QEMU's default is a gigabyte.
 const CODE_CACHE_MIB: u64 = 64;
 
@@ -53,9 +59,25 @@ impl Machine<'_> {
         *self.firmware == Firmware::Witness
     }
 
+    /// What the firmware knows of the kernel's task table, if it can watch that.
+    pub fn table(&self) -> Option<Table> {
+        let table = self.kernel.table.filter(|_| self.is_witnessed())?;
+        Some(Table {
+            record_size: table.record_size,
+            has_priority: table.priority.size != 0,
+            has_current: self.kernel.current.is_some(),
+        })
+    }
+
     /// QEMU with the serial port on its standard output. `scratch` must outlive it.
-    pub(super) fn command(&self, run: &Run, limits: Limits, scratch: &Scratch) -> Result<Command> {
-        let bios = self.write_firmware(run, limits, scratch.path())?;
+    pub(super) fn command(
+        &self,
+        run: &Run,
+        limits: Limits,
+        audience: Audience,
+        scratch: &Scratch,
+    ) -> Result<Command> {
+        let bios = self.write_firmware(run, limits, audience, scratch.path())?;
         let job = Job {
             readable: vec![self.kernel.path().into()],
             writable: vec![scratch.path().into()],
@@ -69,10 +91,16 @@ impl Machine<'_> {
         Ok(command)
     }
 
-    fn write_firmware(&self, run: &Run, limits: Limits, folder: &Path) -> Result<PathBuf> {
+    fn write_firmware(
+        &self,
+        run: &Run,
+        limits: Limits,
+        audience: Audience,
+        folder: &Path,
+    ) -> Result<PathBuf> {
         let image = match self.firmware {
             Firmware::Stock => return Ok("default".into()),
-            Firmware::Witness => firmware::image(self.kernel, run, limits.ticks),
+            Firmware::Witness => firmware::image(self.kernel, run, limits.ticks, audience),
             Firmware::Named(path) => {
                 fs::read(path).or_usage(format_args!("cannot read {}", path.display()))?
             }
@@ -85,13 +113,16 @@ impl Machine<'_> {
     fn arguments(&self, run: &Run, bios: &Path, kernel: &Path) -> Vec<OsString> {
         let mut options = format!(
             "{BARE} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
-             -chardev stdio,id=console,signal=off -serial chardev:console",
+             -chardev stdio,id=console,signal=off",
             run.memory_mib
         );
         if self.is_witnessed() {
             // Time follows the instructions, and nothing else comes from the host either.
             options += &format!(" -icount shift={},sleep=off", run.cpu_shift);
-            options += " -rtc base=2024-01-01,clock=vm -seed 1";
+            options += " -rtc base=2024-01-01,clock=vm -seed 1 ";
+            options += LINK;
+        } else {
+            options += " -serial chardev:console";
         }
         let mut arguments: Vec<OsString> = options.split_whitespace().map(Into::into).collect();
         arguments.extend(["-bios".into(), bios.into(), "-kernel".into(), kernel.into()]);
@@ -112,7 +143,7 @@ impl Machine<'_> {
         if !run.args.is_empty() {
             words.extend(["-append", &run.args]);
         }
-        // Only our firmware can feed `rand`.
-        run.rand.is_empty().then(|| shlex::try_join(words).ok())?
+        // Only our firmware can give the kernel other numbers.
+        (run.rand.is_empty() && !run.starts_fresh()).then(|| shlex::try_join(words).ok())?
     }
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 use tokio::time::{Instant, timeout};
 
 use super::Machine;
-use super::checkpoints::Checkpoints;
+use super::firmware::Audience;
 use super::pty::Child;
 use crate::error::{Blame, Error, Result};
-use crate::recording::{Decoder, Ending, Recording, Seen};
+use crate::recording::{Checkpoints, Decoder, Ending, Recording, Seen};
 use crate::suite::{Limits, Run};
 
 /// How often the time limit is checked when nothing arrives.
@@ -28,7 +28,7 @@ impl Machine<'_> {
         mut look: impl FnMut(&Recording) -> ControlFlow<()>,
     ) -> Result<Recording> {
         let scratch = self.sandbox.scratch()?;
-        let command = self.command(run, limits, &scratch)?;
+        let command = self.command(run, limits, Audience::Grader, &scratch)?;
         let qemu = Child::spawn(command, self.sandbox, &scratch).or_host("cannot start QEMU")?;
 
         let mut tape = Tape::new(self, run);
@@ -85,6 +85,7 @@ impl<'a> Tape<'a> {
             recording: Recording {
                 run: run.clone(),
                 witnessed: machine.is_witnessed(),
+                table: machine.table(),
                 ..Recording::default()
             },
             decoder: Decoder::default(),
@@ -114,10 +115,18 @@ impl<'a> Tape<'a> {
         let new = &self.recording.reports[self.placed..];
         self.placed += new.len();
         let faults = new.iter().rev().filter_map(|report| match report.seen {
-            Seen::Fault(fault) if !fault.at.user => Some([fault.at.pc, fault.ra]),
+            // A thread that runs the kernel's code in user mode has a place too. A process has none.
+            Seen::Fault(fault) if !fault.at.user || fault.at.satp == 0 => {
+                Some([fault.at.pc, fault.ra])
+            }
             _ => None,
         });
         let mut addresses: Vec<_> = faults.take(PLACED_FAULTS).flatten().collect();
+        addresses.extend(new.iter().filter_map(|report| match report.seen {
+            Seen::Timer(setting) if !setting.ahead => Some(setting.ra),
+            Seen::Overflow(overflow) => Some(overflow.ra),
+            _ => None,
+        }));
         if let Some(Ending::Hang { pc, .. }) = self.recording.ending {
             addresses.push(pc);
         }

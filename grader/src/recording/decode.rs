@@ -1,7 +1,8 @@
 //! Splits what our firmware sends into the kernel's bytes and the firmware's reports.
 
 use super::wire::{DIGIT_BITS, DIGIT_MASK, History, Kind, LAST, MARK, MAX_FIELDS, MORE, Stop};
-use super::{Context, Ending, Fault, Hang, Interrupt, Printer, Recording, Report, Resume, Seen};
+use super::witness::*;
+use super::{Ending, Hang, Recording};
 use crate::ids::{Address, Tick};
 
 /// The stream is not what a working firmware sends. No kernel can cause this.
@@ -90,11 +91,12 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
             into.ending = Some(ending(why, Address(pc))?);
             return Ok(());
         }
-        (Kind::Tick, [.., time, stale, current]) => Seen::Tick(Interrupt {
+        (Kind::Tick, [.., time, stale, current, unreported]) => Seen::Tick(Interrupt {
             time,
             interrupted: context,
             stale: stale != 0,
             current: (current != 0).then_some(Address(current)),
+            unreported,
         }),
         (Kind::Return, _) => Seen::Return(context),
         (Kind::Print, [sp, interrupts_on, current, ..]) => Seen::Print(Printer {
@@ -102,18 +104,54 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
             interrupts_on: interrupts_on != 0,
             current: (current != 0).then_some(Address(current)),
         }),
-        (Kind::Fault, [.., cause, tval, ra]) => Seen::Fault(Fault {
+        (Kind::Fault, [.., cause, tval, ra, _]) => Seen::Fault(Fault {
             cause,
             tval: Address(tval),
             ra: Address(ra),
             at: context,
         }),
-        (Kind::Resume, [tick, lost, drift, ..]) => Seen::Resume(Resume {
+        (Kind::Resume, [tick, lost, drift, on_stack, due, found, ..]) => Seen::Resume(Resume {
             tick: Tick(tick),
             lost: lost as u32,
             drift: drift as i64,
+            on_stack: on_stack as u32,
+            values: (lost != 0).then_some((due, found)),
+        }),
+        (Kind::Floats, [tick, lost, due, found, ..]) => Seen::Floats(Resume {
+            tick: Tick(tick),
+            lost: lost as u32,
+            drift: 0,
+            on_stack: 0,
+            values: Some((due, found)),
         }),
         (Kind::Rand, _) => Seen::Rand,
+        (Kind::Task, [slot, address, pid, counter, priority, ..]) => Seen::Task(Task {
+            slot: slot as u32,
+            address: Address(address),
+            pid: pid as i64,
+            counter: counter as i64,
+            priority: priority as i64,
+        }),
+        (Kind::Current, [task, ..]) => Seen::Current(Address(task)),
+        (Kind::Timer, [sp, ra, ahead, ..]) => Seen::Timer(TimerSetting {
+            sp: Address(sp),
+            ra: Address(ra),
+            ahead: ahead != 0,
+        }),
+        (Kind::Overflow, [task, sp, ra, ..]) => Seen::Overflow(Overflow {
+            task: Address(task),
+            sp: Address(sp),
+            ra: Address(ra),
+        }),
+        (Kind::Stage, _) => Seen::Stage,
+        (Kind::Guess, [which, ..]) => {
+            let mut guesses = [Guess::Fill, Guess::StartUp, Guess::Loop, Guess::Tired].into_iter();
+            Seen::Guess(
+                guesses
+                    .find(|guess| *guess as u64 == which)
+                    .ok_or(Garbled::Stream)?,
+            )
+        }
     };
     let offset = into.serial.len();
     into.reports.push(Report { offset, seen });

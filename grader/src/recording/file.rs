@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Recording;
 
-const VERSION: u32 = 1;
+/// Version 2 has more kinds of report, and more keys that all have defaults.
+const VERSION: u32 = 2;
 /// How every recording file begins, whatever its version.
 const MAGIC: &[u8] = br#"{"tickmark_recording":"#;
 const MAX_BYTES: u64 = 256 << 20;
@@ -130,7 +131,7 @@ mod tests {
 
     #[test]
     fn a_newer_version_asks_for_an_upgrade() {
-        let newer = br#"{"tickmark_recording":2,"runs":0,"more":true}"#;
-        assert!(matches!(read(&newer[..]), Err(Unreadable::Newer(2))));
+        let newer = br#"{"tickmark_recording":3,"runs":0,"more":true}"#;
+        assert!(matches!(read(&newer[..]), Err(Unreadable::Newer(3))));
     }
 }

@@ -1,5 +1,6 @@
 //! One run of a kernel, whole: its serial bytes and what the firmware saw.
 
+mod checkpoints;
 mod decode;
 pub mod file;
 pub mod wire;
@@ -11,8 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::ids::Address;
 use crate::suite::Run;
+pub use checkpoints::{Checkpoints, replay};
 pub use decode::Decoder;
 pub use witness::*;
+
+/// How often a second the machine's clock counts.
+pub const CLOCK_HZ: u64 = 10_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Recording {
@@ -22,11 +27,26 @@ pub struct Recording {
     pub serial: Vec<u8>,
     /// Whether our firmware ran. Without it there are no reports.
     pub witnessed: bool,
+    /// What the firmware knew of the kernel's task table, if it watched that.
+    #[serde(default)]
+    pub table: Option<Table>,
+    /// The testcases that got their results from this run.
+    #[serde(default)]
+    pub cases: Vec<String>,
     pub reports: Vec<Report>,
     /// `None` while the kernel runs, and where it was stopped because every verdict was known.
     pub ending: Option<Ending>,
     /// Where the addresses of faults and hangs lie in the kernel's source.
     pub places: BTreeMap<Address, Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Table {
+    /// The size of a task record, up to any stack that it holds.
+    pub record_size: u64,
+    pub has_priority: bool,
+    /// Whether the kernel has a pointer to the current task.
+    pub has_current: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,11 +1,11 @@
 //! What the grader and its firmware say to each other. Both compile this file.
 //!
-//! The firmware owns the UART, so every byte on it is either one that the kernel printed or part
-//! of a message. A message is [`MARK`], the byte of its [`Kind`], and that kind's fields. A `MARK`
+//! Only the firmware can write to QEMU's terminal, so every byte there is one that the kernel printed
+//! or part of a message. A message is [`MARK`], the byte of its [`Kind`], and that kind's fields. A `MARK`
 //! that the kernel prints travels as [`Kind::Mark`], which is why no kernel can forge a message.
 //!
 //! Each field is XORed with the same field of the last message of its kind, and sent six bits a
-//! byte, lowest first. QEMU makes a system call for every byte, so short messages are fast ones.
+//! byte, lowest first.
 
 pub const MARK: u8 = 0x1e;
 /// Set in each byte of a field but its last.
@@ -14,7 +14,7 @@ pub const MORE: u8 = 0x80;
 pub const LAST: u8 = 0x40;
 pub const DIGIT_BITS: u32 = 6;
 pub const DIGIT_MASK: u8 = (1 << DIGIT_BITS) - 1;
-pub const MAX_FIELDS: usize = 7;
+pub const MAX_FIELDS: usize = 8;
 
 /// A *context* below is four fields: pc, sp, `satp`, and 1 for user mode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub enum Kind {
     Hello,
     /// The kernel printed [`MARK`].
     Mark,
-    /// Context, time, 1 if stale, and the kernel's `current` or 0.
+    /// Context, time, 1 if stale, the kernel's `current` or 0, and how many ticks went unreported.
     Tick,
     /// Context.
     Return,
@@ -31,15 +31,29 @@ pub enum Kind {
     Print,
     /// Context, cause, `tval` and ra.
     Fault,
-    /// Tick, lost registers, and the drift of sp.
+    /// Tick, lost registers, the drift of sp, the registers on the stack, and of the first lost
+    /// one the value that it should have and the value that it has.
     Resume,
     Rand,
+    /// Slot, address, pid, counter and priority.
+    Task,
+    /// The kernel's `current`.
+    Current,
+    /// sp, ra, and 1 if the deadline is still to come.
+    Timer,
+    /// The task record, sp and ra.
+    Overflow,
+    /// Tick, lost registers, and two values as in `Resume`.
+    Floats,
+    Stage,
+    /// A [`Guess`].
+    Guess,
     /// A [`Stop`] and the kernel's pc. The last message.
     Stop,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 9] = [
+    pub const ALL: [Kind; 16] = [
         Kind::Hello,
         Kind::Mark,
         Kind::Tick,
@@ -48,6 +62,13 @@ impl Kind {
         Kind::Fault,
         Kind::Resume,
         Kind::Rand,
+        Kind::Task,
+        Kind::Current,
+        Kind::Timer,
+        Kind::Overflow,
+        Kind::Floats,
+        Kind::Stage,
+        Kind::Guess,
         Kind::Stop,
     ];
 
@@ -57,11 +78,15 @@ impl Kind {
 
     pub const fn fields(self) -> usize {
         match self {
-            Kind::Hello | Kind::Mark | Kind::Rand => 0,
+            Kind::Hello | Kind::Mark | Kind::Rand | Kind::Stage => 0,
+            Kind::Current | Kind::Guess => 1,
             Kind::Stop => 2,
-            Kind::Print | Kind::Resume => 3,
-            Kind::Return => 4,
-            Kind::Tick | Kind::Fault => 7,
+            Kind::Print | Kind::Timer | Kind::Overflow => 3,
+            Kind::Return | Kind::Floats => 4,
+            Kind::Task => 5,
+            Kind::Resume => 6,
+            Kind::Fault => 7,
+            Kind::Tick => 8,
         }
     }
 }
@@ -85,6 +110,9 @@ pub fn encode(history: &mut History, kind: Kind, fields: &[u64], mut put: impl F
     }
 }
 
+/// A marked register holds `TAG | tick << 8 | its number`. No valid address starts like this.
+pub const TAG: u64 = 0x71c6 << 48;
+
 /// Why the firmware turned the machine off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -103,9 +131,34 @@ pub enum Stop {
     FirmwareBug,
 }
 
+/// A shortcut that may change what a kernel does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    not(target_os = "none"),
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+pub enum Guess {
+    /// The firmware filled pages in the place of the kernel's `memset`.
+    Fill,
+    /// Before the first tick, it took a loop that does not spin for a wait.
+    StartUp,
+    /// It did so after the first tick.
+    Loop,
+    /// A patient run had waited for such loops for so long that it did so too.
+    Tired,
+}
+
 /// Where in the firmware's image the grader writes the [`Config`].
 pub const CONFIG_OFFSET: usize = 8;
 pub const MAX_RAND: usize = 256;
+pub const MAX_TASKS: usize = 256;
+pub const MAX_STAGES: usize = 12;
+pub const MAX_NUMBERS: usize = 64;
+
+/// The registers of the virtio device that carries all this: the last of the machine's eight.
+#[cfg(target_os = "none")]
+pub const LINK: u64 = 0x1000_8000;
 
 pub const RAM_START: u64 = 0x8000_0000;
 /// The firmware keeps this much of RAM's start to itself.
@@ -114,6 +167,12 @@ pub const FIRMWARE_SIZE: u64 = 0x4_0000;
 /// The settings of one run. Addresses are physical, and 0 where the kernel lacks the symbol.
 #[repr(C)]
 pub struct Config {
+    /// Where the kernel starts, or 0 for where QEMU would start it.
+    pub entry: u64,
+    /// Make no [`Guess`] that can be done without.
+    pub patient: u64,
+    /// Send all output at once, for a person who watches.
+    pub prompt: u64,
     pub mark_registers: u64,
     pub skip_waiting: u64,
     pub cpu_shift: u64,
@@ -125,4 +184,49 @@ pub struct Config {
     pub rand: u64,
     pub rand_count: u64,
     pub rand_values: [u64; MAX_RAND],
+    pub table: Table,
+    pub stage_count: u64,
+    pub stages: [Stage; MAX_STAGES],
+}
+
+/// Where the kernel keeps its task records.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Table {
+    pub address: u64,
+    /// The length of the array, or 0 if there is no table to watch.
+    pub slots: u64,
+    pub stride: u64,
+    /// 0 where the array holds the records themselves.
+    pub holds_pointers: u64,
+    /// How far the kernel is linked above the place where it is loaded.
+    pub link_offset: u64,
+    /// The size of a record, up to any stack that it holds.
+    pub record_size: u64,
+    pub pid: Field,
+    pub counter: Field,
+    pub priority: Field,
+}
+
+/// An integer in a task record. Its size is 0 where the record has no such field.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Field {
+    pub offset: u64,
+    pub size: u64,
+}
+
+/// One part of a run. It lasts until it has had its rounds and ticks and the clock shows `time`.
+#[repr(C)]
+pub struct Stage {
+    pub rounds: u64,
+    pub ticks: u64,
+    pub time: u64,
+    /// After so many ticks it no longer waits for the clock.
+    pub most_ticks: u64,
+    pub mark_registers: u64,
+    /// Whether `numbers` become the counters after each refill, besides the priorities.
+    pub sets_counters: u64,
+    pub number_count: u64,
+    pub numbers: [u64; MAX_NUMBERS],
 }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ids::Address;
+pub use super::wire::Guess;
+use crate::ids::{Address, Tick};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -16,7 +17,7 @@ pub struct Report {
 pub enum Seen {
     /// The kernel took a timer interrupt.
     Tick(Interrupt),
-    /// The first `sret` after a tick, and where it leads.
+    /// The first `sret` after a tick or after `current` has changed, and where it leads.
     Return(Context),
     /// Where the serial bytes that follow are printed from.
     Print(Printer),
@@ -26,6 +27,46 @@ pub enum Seen {
     Resume(Resume),
     /// The kernel called `rand` and got the testcase's first value.
     Rand,
+    /// A task record is new or has changed. The table is read at each tick and at its return.
+    Task(Task),
+    /// The kernel's `current` has changed. It is read whenever the table is.
+    Current(Address),
+    /// The kernel set its timer.
+    Timer(TimerSetting),
+    /// The kernel called the firmware with its stack pointer inside a task record.
+    Overflow(Overflow),
+    /// A preempted thread went on with other values in floating-point registers that threads use.
+    Floats(Resume),
+    /// The next stage of the run begins, or the last has ended.
+    Stage,
+    /// The firmware took a shortcut of this kind for the first time.
+    Guess(Guess),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Task {
+    pub slot: u32,
+    /// 0 once the slot is empty.
+    pub address: Address,
+    pub pid: i64,
+    /// An unsigned counter that has wrapped is negative.
+    pub counter: i64,
+    pub priority: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TimerSetting {
+    pub sp: Address,
+    pub ra: Address,
+    /// The deadline was still to come.
+    pub ahead: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Overflow {
+    pub task: Address,
+    pub sp: Address,
+    pub ra: Address,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +75,14 @@ pub struct Context {
     pub sp: Address,
     pub satp: u64,
     pub user: bool,
+}
+
+impl Context {
+    /// The root page table of a process: in user mode, equal addresses may be different memory.
+    pub fn space(self) -> Option<u64> {
+        const ROOT: u64 = (1 << 44) - 1;
+        self.user.then_some(self.satp & ROOT)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,6 +94,9 @@ pub struct Interrupt {
     pub stale: bool,
     /// The value of the kernel's `current`, where it has that symbol.
     pub current: Option<Address>,
+    /// So many ticks came just before this one, in which nothing happened.
+    #[serde(default)]
+    pub unreported: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,9 +119,15 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Resume {
     /// The tick that preempted the thread.
-    pub tick: crate::ids::Tick,
+    pub tick: Tick,
     /// Bit `n` is set if `xn` came back changed; bit 0 stands for `sepc`.
     pub lost: u32,
     /// By how many bytes `sp` moved.
     pub drift: i64,
+    /// Bit `n` is set if the handler had `xn` on its stack. It is 0 where the frame was not found.
+    #[serde(default)]
+    pub on_stack: u32,
+    /// What the first lost register should hold, and what it does.
+    #[serde(default)]
+    pub values: Option<(u64, u64)>,
 }

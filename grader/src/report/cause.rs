@@ -2,7 +2,7 @@
 
 use crate::score::{CaseResult, Finding, Graded, Verdict};
 
-/// Testcases that went wrong in the same way.
+/// Testcases that went wrong for the same reason.
 pub struct Cause<'a> {
     /// The testcase that stands for them all.
     pub case: &'a CaseResult,
@@ -23,17 +23,29 @@ impl<'a> Cause<'a> {
         })
     }
 
-    /// Every cause that can be explained: failures first, else in the order of the testcases.
+    /// Every cause that can be explained: the first cause, then failures, then the rest.
     pub fn all(graded: &'a Graded) -> Vec<Cause<'a>> {
-        let mut causes: Vec<Cause> = Vec::new();
         let explained = |cause: &Cause| cause.finding.rule != super::hidden::RULE;
-        for new in graded.cases.iter().filter_map(Cause::of).filter(explained) {
-            match causes.iter_mut().find(|known| known.is_like(&new)) {
+        let mut each: Vec<Cause> = graded
+            .cases
+            .iter()
+            .filter_map(Cause::of)
+            .filter(explained)
+            .collect();
+        each.sort_by_key(|it| {
+            (
+                it.case.follows.is_some(),
+                graded.first_cause.as_ref() != Some(&it.case.name),
+                !it.failed(),
+            )
+        });
+        let mut causes: Vec<Cause> = Vec::new();
+        for new in each {
+            match causes.iter_mut().find(|known| known.explains(&new)) {
                 Some(known) => known.others.push(new.case),
                 None => causes.push(new),
             }
         }
-        causes.sort_by_key(|cause| !cause.failed());
         causes
     }
 
@@ -45,11 +57,11 @@ impl<'a> Cause<'a> {
         std::iter::once(self.case).chain(self.others.iter().copied())
     }
 
-    /// Messages differ in pids and counters from run to run; the rule and its hint do not.
-    fn is_like(&self, other: &Cause) -> bool {
-        let (ours, theirs) = (self.finding, other.finding);
-        let same_gist =
-            ours.help == theirs.help && (ours.help.is_some() || ours.message == theirs.message);
-        self.failed() == other.failed() && ours.rule == theirs.rule && same_gist
+    /// A hidden testcase, and any in a result of the first release, does not say what it follows.
+    fn explains(&self, other: &Cause) -> bool {
+        match &other.case.follows {
+            Some(name) => *name == self.case.name,
+            None => self.failed() == other.failed() && self.finding.is_same_bug(other.finding),
+        }
     }
 }

@@ -18,6 +18,7 @@ fn render(graded: &Graded, took: Duration) -> String {
         "score",
         format!("{}/{}", graded.score, graded.max_score).as_str(),
     ));
+    suite.add_property(("judged_score", graded.judged().to_string().as_str()));
     if !graded.notes.is_empty() {
         suite.set_system_out(block(&graded.notes.join("\n")));
     }

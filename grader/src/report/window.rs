@@ -25,14 +25,19 @@ impl<'a> Window<'a> {
 
 /// The index of the slice that `finding` is about.
 pub fn focus(timeline: &[Slice], finding: &Finding) -> Option<usize> {
-    let at = match (finding.line, finding.tick) {
-        (Some(line), _) => timeline.iter().rposition(|slice| slice.line <= line),
-        (None, Some(tick)) => timeline.iter().rposition(|slice| slice.start < tick.0),
-        (None, None) => None,
-    }?;
-    // A slice of the wrong length shows only on the line that begins the next.
-    let wrong = (at.saturating_sub(1)..=at).rfind(|&i| timeline[i].expected.is_some());
-    wrong.or(Some(at))
+    let begun = |slice: &Slice| match (finding.tick, finding.line) {
+        (Some(tick), _) => slice.tick <= tick,
+        (None, Some(line)) => (1..=line).contains(&slice.line),
+        (None, None) => false,
+    };
+    let last = |wanted: &dyn Fn(&Slice) -> bool| {
+        timeline
+            .iter()
+            .rposition(|slice| begun(slice) && wanted(slice))
+    };
+    let wrong = timeline.iter().position(|slice| slice.expected.is_some());
+    // A thread that has had no slice cannot be marked, and no other is marked in its place.
+    wrong.or_else(|| last(&|slice| finding.pid.is_none_or(|pid| pid == slice.pid)))
 }
 
 /// Every thread that ran or should have, in order.

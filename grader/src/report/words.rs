@@ -55,7 +55,24 @@ pub fn headline(finding: &Finding) -> String {
 pub fn reason(case: &CaseResult) -> String {
     match case.findings.first() {
         Some(finding) => headline(finding),
-        None => line(&case.notes.join("; ")),
+        None => line(&remarks(case).join("; ")),
+    }
+}
+
+/// What there is to say of a testcase without a finding, such as why a pass earned no points.
+pub fn remarks(case: &CaseResult) -> Vec<String> {
+    let unpaid = case.verdict == Verdict::Pass && case.score < case.max_score;
+    let mark = Some(case.mark.clone()).filter(|mark| unpaid && !mark.is_empty());
+    mark.into_iter().chain(case.notes.iter().cloned()).collect()
+}
+
+/// "All 100 points were judged."
+pub fn judged(graded: &Graded) -> String {
+    match (graded.judged(), graded.max_score) {
+        (judged, all) if judged == all => format!("All {all} points were judged."),
+        (judged, all) => {
+            format!("Only {judged} of {all} points were judged; the rest are not in the score.")
+        }
     }
 }
 

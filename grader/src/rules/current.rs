@@ -1,7 +1,8 @@
-//! Only the thread that was switched to prints.
+//! In a log, only the thread that was switched to prints.
 
 use super::{Departure, Watch};
-use crate::model::{State, Step};
+use crate::cause::Cause;
+use crate::schedule::{State, Step};
 
 #[derive(Default)]
 pub struct Current;
@@ -12,24 +13,22 @@ impl Watch for Current {
             return None;
         };
         let (pid, current) = (by.pid, state.on_cpu()?);
-        let just_switched = state.current.as_ref().is_some_and(|slice| slice.beats == 0);
-        let help = match just_switched {
-            true => {
-                "switch_to() must set `current` to the thread it announces, and hand both \
-                 contexts to __switch_to in the right order"
-            }
-            false => {
-                "every change of thread must go through switch_to(), which prints the switch \
-                 line and sets `current`"
-            }
+        let just_switched = state
+            .current
+            .as_ref()
+            .is_some_and(|slice| slice.ticks_shown == 0);
+        let cause = if just_switched {
+            Cause::OtherThanAnnounced
+        } else {
+            Cause::UnannouncedSwitch
         };
         let message = format!("PID {pid} is running, but the last switch was to PID {current}");
-        let departure = Departure::new(state, message)
+        let departure = Departure::new(cause, state, message)
             .at_pid(by, format!("expected PID {current}"))
             .given_pid(
                 state.last_pick.as_ref(),
                 format!("PID {current} gets the CPU"),
             );
-        Some(departure.help(help))
+        Some(departure)
     }
 }

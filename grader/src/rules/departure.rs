@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use crate::cause::Cause;
 use crate::events::{Event, Line};
 use crate::finding::{Finding, Label, Quote};
 use crate::ids::Pid;
-use crate::model::{Slice, State, Thread};
+use crate::schedule::{Slice, State, Thread};
 
 /// More threads than this are left out of a list.
 const LISTED: usize = 12;
@@ -18,14 +19,13 @@ pub struct Departure {
 }
 
 impl Departure {
-    pub fn new(state: &State, message: String) -> Departure {
+    pub fn new(cause: Cause, state: &State, message: String) -> Departure {
         let (round, tick) = (Some(state.round.max(1)), Some(state.tick()));
         Departure {
             finding: Finding {
-                message,
                 round,
                 tick,
-                ..Finding::default()
+                ..Finding::new(cause, message)
             },
             instead: None,
         }
@@ -47,12 +47,21 @@ impl Departure {
         )
     }
 
+    /// Like [`Self::at`], if a line shows the event. The finding is about its thread unless told otherwise.
+    pub fn within(mut self, event: &Event, span: Range<usize>, text: impl Into<String>) -> Self {
+        self.finding.pid.get_or_insert(event.pid);
+        match &event.line {
+            Some(line) => self.at(line, span, text),
+            None => self,
+        }
+    }
+
     pub fn at_pid(self, event: &Event, text: impl Into<String>) -> Self {
-        self.at(&event.line, event.pid_span.clone(), text)
+        self.within(event, event.pid_span.clone(), text)
     }
 
     pub fn at_counter(self, event: &Event, text: impl Into<String>) -> Self {
-        self.at(&event.line, counter_span(event), text)
+        self.within(event, counter_span(event), text)
     }
 
     /// Marks a fact that makes it a mistake.
@@ -67,18 +76,31 @@ impl Departure {
         )
     }
 
+    pub fn given_within(self, event: &Event, span: Range<usize>, text: impl Into<String>) -> Self {
+        match &event.line {
+            Some(line) => self.given(line, span, text),
+            None => self,
+        }
+    }
+
     pub fn given_pid(self, event: Option<&Event>, text: impl Into<String>) -> Self {
         match event {
-            Some(event) => self.given(&event.line, event.pid_span.clone(), text),
+            Some(event) => self.given_within(event, event.pid_span.clone(), text),
             None => self,
         }
     }
 
     pub fn given_counter(self, event: Option<&Event>, text: impl Into<String>) -> Self {
         match event {
-            Some(event) => self.given(&event.line, counter_span(event), text),
+            Some(event) => self.given_within(event, counter_span(event), text),
             None => self,
         }
+    }
+
+    /// Files it under a more exact cause.
+    pub fn because(mut self, cause: Cause) -> Self {
+        (self.finding.cause, self.finding.help) = (Some(cause), cause.help().map(Into::into));
+        self
     }
 
     pub fn note(mut self, note: String) -> Self {
@@ -92,6 +114,7 @@ impl Departure {
     }
 
     pub fn instead_of(mut self, slice: &Slice, pid: Pid, ticks: u64) -> Self {
+        self.finding.pid = Some(slice.pid);
         self.instead = Some((slice.index, pid, ticks));
         self
     }

@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
-use super::Trial;
+use super::Evidence;
+use crate::cause::Cause;
 use crate::events::Line;
 use crate::finding::Finding;
 use crate::recording::Ending;
 use crate::suite::{Case, End};
-
-const RULE: &str = "ending";
 
 pub fn is_as_asked(case: &Case, ending: &Ending, witnessed: bool) -> bool {
     match ending {
@@ -21,8 +20,8 @@ pub fn is_as_asked(case: &Case, ending: &Ending, witnessed: bool) -> bool {
 }
 
 /// What is wrong with an ending that came in place of the one that the testcase asks for.
-pub fn wrong(trial: &Trial) -> Option<Finding> {
-    let message = match (trial.case.ending, trial.ending?) {
+pub fn wrong(evidence: &Evidence) -> Option<Finding> {
+    let message = match (evidence.case.ending, evidence.ending?) {
         (End::Shutdown, Ending::Shutdown { .. }) => {
             "the kernel shut down with a failure, but should have succeeded"
         }
@@ -35,27 +34,22 @@ pub fn wrong(trial: &Trial) -> Option<Finding> {
         }
         (End::Running, _) => return None,
     };
-    Some(trial.finding_at(RULE, usize::MAX, message.into()))
+    Some(evidence.finding_at(Cause::WrongEnding, usize::MAX, message.into()))
 }
 
 /// The handouts' self-test shuts down in mid-slice. That is no fault, and its banner proves nothing.
-pub fn self_test(trial: &Trial) -> Option<Finding> {
-    let run = &trial.case.run;
+pub fn self_test(evidence: &Evidence) -> Option<Finding> {
+    let run = &evidence.recording.run;
     // It compares with the handout's own priorities, so other ones make it fail.
-    let disturbed = !run.rand.is_empty();
+    let disturbed = !run.rand.is_empty() || run.starts_fresh();
     let is_banner = |line: &Rc<Line>| {
         let text = line.text.to_lowercase();
         text.contains("test passed") || disturbed && text.contains("test failed")
     };
     let stopped =
-        matches!(trial.ending?, Ending::Shutdown { .. }) && trial.case.ending == End::Running;
-    let scheduled = trial.case.policy.is_some() && trial.state.slices > 1;
-    (stopped && scheduled && trial.lines.iter().rev().take(8).any(is_banner)).then(|| Finding {
-        help: Some("build the kernel without its self-test, for example with TEST_SCHED=0".into()),
-        ..trial.finding_at(
-            RULE,
-            usize::MAX,
-            "the handout's self-test shut the kernel down before enough was seen".into(),
-        )
-    })
+        matches!(evidence.ending?, Ending::Shutdown { .. }) && evidence.case.ending == End::Running;
+    let scheduled = evidence.case.policy.is_some() && evidence.state.slices > 1;
+    let message = "the handout's self-test shut the kernel down before enough was seen";
+    (stopped && scheduled && evidence.lines.iter().rev().take(8).any(is_banner))
+        .then(|| evidence.finding_at(Cause::SelfTest, usize::MAX, message.into()))
 }

@@ -1,7 +1,8 @@
 //! The idle thread never takes the CPU from a runnable one.
 
 use super::{Departure, Watch};
-use crate::model::{State, Step};
+use crate::cause::Cause;
+use crate::schedule::{State, Step};
 
 #[derive(Default)]
 pub struct Idle;
@@ -9,22 +10,17 @@ pub struct Idle;
 impl Watch for Idle {
     fn watch(&mut self, step: &Step, state: &State) -> Option<Departure> {
         let Step::Idle { by } = step else { return None };
-        let (message, help) = match state.waiting().next() {
+        let (message, cause) = match state.waiting().next() {
             Some((pid, _)) => (
                 format!("the idle thread got the CPU while PID {pid} had ticks left"),
-                "PID 0 never competes: start the search in schedule() at task 1",
+                Cause::IdleCompetes,
             ),
             None if state.policy.lifecycle && state.awake().next().is_none() => return None,
             None => (
                 "the idle thread got the CPU in place of a refill".into(),
-                "when every counter is 0, schedule() must refill them and then pick again, among \
-                 tasks 1 and up",
+                Cause::IdleInPlaceOfRefill,
             ),
         };
-        Some(
-            Departure::new(state, message)
-                .at_pid(by, "the idle thread")
-                .help(help),
-        )
+        Some(Departure::new(cause, state, message).at_pid(by, "the idle thread"))
     }
 }

@@ -1,10 +1,9 @@
 //! Threads that print a character at a time: each stream stays in order, and they truly mix.
 
 use super::Departure;
+use crate::cause::Cause;
 use crate::events::Line;
 use crate::finding::Finding;
-
-const RULE: &str = "interleave";
 
 pub struct Interleave<'a> {
     texts: &'a [Vec<char>],
@@ -47,18 +46,13 @@ impl<'a> Interleave<'a> {
             stream.printed += 1;
             if found != due && self.disorder.is_none() {
                 let span = at..at + found.len_utf8();
-                let departure = Departure::default()
-                    .at(line, span, format!("expected `{due}`"))
-                    .help(
-                        "the thread lost its place in a switch: check that all its registers \
-                         come back",
-                    );
                 let message = format!("the stream `{}` is out of order", String::from_iter(text));
-                self.disorder = Some(Finding {
-                    rule: RULE.into(),
-                    message,
-                    ..departure.finding
-                });
+                let departure = Departure::from(Finding::new(Cause::StreamOutOfOrder, message));
+                self.disorder = Some(
+                    departure
+                        .at(line, span, format!("expected `{due}`"))
+                        .finding,
+                );
             }
         }
     }
@@ -75,15 +69,13 @@ impl<'a> Interleave<'a> {
             .zip(&self.streams)
             .find(|(_, it)| !it.resumed)?;
         let text = String::from_iter(text);
+        let message = match stream.printed {
+            0 => format!("the stream `{text}` never appears"),
+            _ => format!("the stream `{text}` came in one piece, not mixed with another"),
+        };
         Some(Finding {
-            rule: RULE.into(),
             line: self.last.map(|(_, line)| line),
-            message: match stream.printed {
-                0 => format!("the stream `{text}` never appears"),
-                _ => format!("the stream `{text}` came in one piece, not mixed with another"),
-            },
-            help: Some("a tick must be able to preempt each thread, a new one too".into()),
-            ..Finding::default()
+            ..Finding::new(Cause::StreamsNotMixed, message)
         })
     }
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Departure;
 use super::interleave::Interleave;
+use crate::cause::Cause;
 use crate::events::Line;
 use crate::finding::Finding;
 use crate::suite::Case;
@@ -40,14 +41,10 @@ impl<'a> Lines<'a> {
         self.streams.see(line);
         if self.forbidden.is_none() {
             self.forbidden = forbid.iter().find_map(|pattern| {
-                let departure =
-                    Departure::default().at(line, pattern.find(&line.text)?, "forbidden");
+                let span = pattern.find(&line.text)?;
                 let message = format!("a line has {pattern}, which must not appear");
-                Some(Finding {
-                    rule: "forbid".into(),
-                    message,
-                    ..departure.finding
-                })
+                let departure = Departure::from(Finding::new(Cause::ForbiddenLine, message));
+                Some(departure.at(line, span, "forbidden").finding)
             });
         }
         let mut rest = line.text.as_str();
@@ -78,11 +75,16 @@ impl<'a> Lines<'a> {
     /// The first expected line that has not come.
     pub fn missing(&self) -> Option<Finding> {
         let pattern = self.case.expect.get(self.met)?;
-        let mut departure = Departure::default();
-        let mut message = format!("no line has {pattern}");
+        let mut departure = Departure::from(Finding::new(
+            Cause::MissingLine,
+            format!("no line has {pattern}"),
+        ));
+        if pattern.looks_like_regex() {
+            departure = departure.help("this is looked for as plain text; a regular expression stands between slashes, as in `/a.*b/`");
+        }
         if let Some(line) = &self.early[self.met] {
             departure = departure.at(line, pattern.find(&line.text)?, "too early");
-            message = format!("{pattern} came out of order");
+            departure.finding.message = format!("{pattern} came out of order");
         }
         if let Some(line) = &self.last_met {
             departure = departure.given(
@@ -93,8 +95,6 @@ impl<'a> Lines<'a> {
         }
         let line = departure.finding.line.or(self.last_line);
         Some(Finding {
-            rule: "expect".into(),
-            message,
             line,
             ..departure.finding
         })

@@ -3,81 +3,118 @@
 mod current;
 mod departure;
 pub mod ending;
+mod evidence;
 mod idle;
 mod interleave;
 pub mod lines;
 mod local;
 pub mod machine;
-mod panel;
 mod pick;
 mod preemption;
 pub mod progress;
 mod refill;
+mod set;
 mod slice;
 pub mod snapshot;
 mod spawn;
 mod starvation;
-mod trial;
 mod wake;
 
+use crate::cause::Cause;
 use crate::finding::Finding;
-use crate::model::{State, Step};
+use crate::schedule::{State, Step};
 use crate::suite::RuleName;
 pub use departure::Departure;
-pub use panel::Panel;
-pub use trial::Trial;
+pub use evidence::{Decisions, Evidence};
+pub use set::RuleSet;
 
-pub fn rule(name: RuleName) -> Rule {
-    match name {
-        RuleName::Current => Rule::replayed::<current::Current>(),
-        RuleName::Idle => Rule::replayed::<idle::Idle>(),
-        RuleName::Preemption => Rule::replayed::<preemption::Preemption>(),
-        RuleName::Spawn => Rule::replayed::<spawn::Spawn>(),
-        RuleName::Wake => Rule::replayed::<wake::Wake>(),
-        RuleName::Slice => Rule::replayed::<slice::SliceLength>(),
-        RuleName::Refill => Rule::replayed::<refill::Refill>(),
-        RuleName::Pick => Rule::replayed::<pick::RightPick>(),
-        RuleName::Starvation => Rule::replayed::<starvation::Starvation>(),
-        RuleName::Local => Rule::replayed::<local::Local>(),
-        RuleName::Preempted => Rule::Machine(machine::preempted::judge),
-        RuleName::OwnStack => Rule::Machine(machine::own_stack::judge),
-        RuleName::Registers => Rule::Machine(machine::registers::judge),
-        RuleName::Share => Rule::Machine(machine::share::judge),
-        RuleName::UserMode => Rule::Machine(machine::user_mode::judge),
-    }
+/// Every rule. One that watches the schedule stands after those that it [`Watch::follows`].
+static RULES: [Rule; 20] = {
+    use RuleName::*;
+    [
+        Rule::new(Current)
+            .watching::<current::Current>()
+            .inspecting(machine::claims::inspect),
+        Rule::new(Idle).watching::<idle::Idle>(),
+        Rule::new(Preemption).watching::<preemption::Preemption>(),
+        Rule::new(Spawn).watching::<spawn::Spawn>(),
+        Rule::new(Wake).watching::<wake::Wake>(),
+        Rule::new(Slice).watching::<slice::SliceLength>(),
+        Rule::new(Refill).watching::<refill::Refill>(),
+        Rule::new(Pick).watching::<pick::RightPick>(),
+        Rule::new(Starvation).watching::<starvation::Starvation>(),
+        Rule::new(Local).watching::<local::Local>(),
+        Rule::new(Boot).inspecting(machine::milestones::boot),
+        Rule::new(Timer).inspecting(machine::milestones::timer),
+        Rule::new(Start).inspecting(machine::milestones::start),
+        Rule::new(Resume).inspecting(machine::resume::inspect),
+        Rule::new(Tick).inspecting(machine::tick::inspect),
+        Rule::new(Preempted).inspecting(machine::preempted::inspect),
+        Rule::new(OwnStack).inspecting(machine::own_stack::inspect),
+        Rule::new(Registers).inspecting(machine::registers::inspect),
+        Rule::new(Share).inspecting(machine::share::inspect),
+        Rule::new(UserMode).inspecting(machine::user_mode::inspect),
+    ]
+};
+
+pub fn rule(name: RuleName) -> &'static Rule {
+    let found = RULES.iter().find(|rule| rule.name == name);
+    found.expect("every rule is in the table")
 }
 
-pub enum Rule {
-    /// Follows the replay step by step, so it can judge a log of any length.
-    Replayed(fn() -> Box<dyn Watch>),
-    /// Looks at the whole trial, and only where our firmware witnessed the run. It is called on
-    /// growing prefixes: only [`Outcome::Broken`] is final before the trial is complete.
-    Machine(fn(&Trial) -> Outcome),
+pub struct Rule {
+    name: RuleName,
+    /// Follows the schedule step by step, so it can judge a log of any length.
+    pub watch: Option<fn() -> Box<dyn Watch>>,
+    /// Looks at all the evidence of a run on our firmware. It is called as the run grows, and only
+    /// [`Outcome::Broken`] and [`Outcome::Reached`] are final before the evidence is complete.
+    pub inspect: Option<fn(&Evidence) -> Outcome>,
 }
 
 impl Rule {
-    fn replayed<W: Watch + Default + 'static>() -> Rule {
-        Rule::Replayed(|| Box::<W>::default())
+    const fn new(name: RuleName) -> Rule {
+        Rule {
+            name,
+            watch: None,
+            inspect: None,
+        }
+    }
+
+    const fn watching<W: Watch + Default + 'static>(self) -> Rule {
+        Rule {
+            watch: Some(|| Box::<W>::default()),
+            ..self
+        }
+    }
+
+    const fn inspecting(self, inspect: fn(&Evidence) -> Outcome) -> Rule {
+        Rule {
+            inspect: Some(inspect),
+            ..self
+        }
     }
 }
 
 /// What a rule makes of the evidence.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Outcome {
+    /// The rule has been put to the test, and has held so far.
     Held,
+    /// The kernel has done what the rule asks, and nothing later can undo that.
+    Reached,
     Broken(Finding),
     /// The evidence is too thin, and a person must look. The finding says what is missing.
     Unsure(Finding),
-    /// The rule does not apply to this kernel, for this reason. That costs nothing.
+    /// The rule does not apply to this evidence, for this reason.
     NotJudged(String),
 }
 
-/// A rule that follows the replay.
+/// A rule that follows the schedule.
 pub trait Watch {
     /// Returns what is wrong with this step. It goes on being called after a departure.
     fn watch(&mut self, step: &Step, state: &State) -> Option<Departure>;
 
-    /// The rules whose departure, in this round or the last, would make this one depart as well.
+    /// The rules whose departure, in this round or the last, could make a log look wrong to this one.
     fn follows(&self) -> &'static [RuleName] {
         &[]
     }
@@ -95,10 +132,29 @@ pub trait Watch {
 
 impl Outcome {
     fn unsure(message: &str, help: &str) -> Outcome {
-        Outcome::Unsure(Finding {
-            message: message.into(),
-            help: Some(help.into()),
-            ..Finding::default()
-        })
+        Outcome::Unsure(Finding::new(Cause::TooLittleEvidence, message).help(help))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_rule_that_a_testcase_can_name_is_in_the_table() {
+        let schema = schemars::schema_for!(RuleName).to_value();
+        let names = schema["oneOf"].as_array().unwrap();
+        assert_eq!(names.len(), RULES.len());
+        for name in names {
+            let name: RuleName = serde_json::from_value(name["const"].clone()).unwrap();
+            assert_eq!(rule(name).name, name);
+        }
+    }
+
+    #[test]
+    fn a_rule_stands_after_those_that_it_follows_where_both_watch_one_step() {
+        let place = |name| RULES.iter().position(|rule| rule.name == name);
+        assert!(place(RuleName::Slice) < place(RuleName::Refill));
+        assert!(place(RuleName::Refill) < place(RuleName::Pick));
     }
 }

@@ -1,8 +1,9 @@
 //! No tick switches while a thread has preemption off.
 
 use super::{Departure, Watch};
+use crate::cause::Cause;
 use crate::events::{Event, Life};
-use crate::model::{State, Step};
+use crate::schedule::{State, Step};
 
 #[derive(Default)]
 pub struct Preemption {
@@ -24,12 +25,12 @@ impl Watch for Preemption {
                 let pid = slice.pid;
                 (state.threads.get(&pid)?.holds > 0).then(|| {
                     Departure::new(
+                        Cause::PreemptedWhileOff,
                         state,
                         format!("PID {pid} lost the CPU while it had preemption off"),
                     )
                     .at_pid(by, format!("expected PID {pid} to go on"))
                     .given_pid(self.entered.as_ref(), "preemption is off from here")
-                    .help("count how deep the sections nest, and let a tick switch only at depth 0")
                 })
             }
             _ => None,

@@ -1,88 +1,87 @@
 //! Says why a schedule did not get far enough to be judged.
 
 use super::{Departure, Outcome};
+use crate::cause::Cause;
 use crate::finding::Finding;
-use crate::model::{Stall, State};
+use crate::schedule::{Stall, State};
 use crate::suite::Policy;
 use crate::text::count;
 
 const LINES_TO_PRINT: &str = "\
-    print `switch to [PID = 1, PRIORITY = 4, COUNTER = 4]` in switch_to(), and `[PID = 1] is \
-    running` once per tick in each thread; `tickmark explain` shows how each line is read";
+    print `switch to [PID = 1, PRIORITY = 4, COUNTER = 4]` at each switch, and `[PID = 1] is \
+    running` once per tick in each thread; `tickmark explain` shows how each line is read, and a \
+    suite's `patterns` teach it other wordings";
 
+/// [`Outcome::Broken`] where the stall is the kernel's fault, and else [`Outcome::Unsure`].
 pub fn stalled(stall: &Stall, state: &State) -> Outcome {
+    let unsure = |message: &str, help| Outcome::unsure(message, help);
     let departure = match stall {
         Stall::Stuck(slice) => {
-            Departure::new(state, format!("PID {} does not leave the CPU", slice.pid))
-                .at_pid(
-                    &slice.begun,
-                    format!(
-                        "still running {} later",
-                        count(slice.beats.max(slice.interrupts), "tick")
-                    ),
-                )
-                .help(
-                    "do_timer() must count the current thread's counter down, never below 0, and \
-                 call schedule() at 0",
-                )
+            let ticks = count(slice.ticks_shown.max(slice.interrupts), "tick");
+            Departure::new(
+                Cause::NeverLeaves,
+                state,
+                format!("PID {} does not leave the CPU", slice.pid),
+            )
+            .at_pid(&slice.begun, format!("still running {ticks} later"))
+        }
+        Stall::EndlessRound => {
+            let message = format!(
+                "the threads go on taking turns, but round {} never ends in a refill",
+                state.round
+            );
+            Departure::new(Cause::EndlessRound, state, message)
         }
         Stall::Unticked(event) => {
-            let (lines, interrupts) = (
-                count(state.beats, "running line"),
-                count(state.interrupts.unwrap_or(0), "timer interrupt"),
-            );
-            Departure::new(state, format!("the kernel printed {lines} in {interrupts}"))
-                .at_pid(event, "no tick came before this line")
-                .help(
-                    "the timer must drive the schedule, and a thread prints only when its \
-                     counter has changed",
-                )
+            let lines = count(state.ticks_shown, "running line");
+            let interrupts = count(state.interrupts.unwrap_or(0), "timer interrupt");
+            Departure::new(
+                Cause::LinesWithoutTicks,
+                state,
+                format!("the kernel printed {lines} in {interrupts}"),
+            )
+            .at_pid(event, "no tick came before this line")
         }
+        Stall::Storm => Departure::new(
+            Cause::TimerNotRearmed,
+            state,
+            "the same timer interrupt comes again and again".into(),
+        ),
         Stall::Silent => {
-            return Outcome::Unsure(lacking(
-                "timer interrupts keep coming, but no line shows a thread running".into(),
+            return unsure(
+                "timer interrupts keep coming, but no line shows a thread running",
                 LINES_TO_PRINT,
-            ));
+            );
         }
         Stall::TooManyThreads => {
             let message = format!(
                 "the log has more threads than the limit of {}",
                 Policy::MAX_THREADS
             );
-            return Outcome::Unsure(lacking(
-                message,
+            return unsure(
+                &message,
                 "check that the lines print the PID, or run fewer threads",
-            ));
+            );
+        }
+        Stall::OwnNumbers => {
+            let message = "the kernel wrote its own priorities over this testcase's, so its numbers did not take effect";
+            return unsure(message, "set each priority once, when its thread is made");
         }
     };
-    Outcome::Broken(Finding {
-        rule: "progress".into(),
-        ..departure.finding
-    })
+    Outcome::Broken(departure.finding)
 }
 
 /// What is missing from evidence that simply stops.
 pub fn too_little(state: &State) -> Finding {
     if state.slices == 0 {
-        return lacking("no line shows a thread running".into(), LINES_TO_PRINT);
+        return Finding::new(Cause::TooLittleEvidence, "no line shows a thread running")
+            .help(LINES_TO_PRINT);
     }
     let message = format!(
         "the log ends in round {}, after {}: too early to judge",
         state.round,
         count(state.slices, "slice")
     );
-    lacking(
-        message,
-        "let the kernel run for two rounds or more; if it stops by itself, `tickmark grade` says \
-         why",
-    )
-}
-
-fn lacking(message: String, help: &str) -> Finding {
-    Finding {
-        rule: "evidence".into(),
-        message,
-        help: Some(help.into()),
-        ..Finding::default()
-    }
+    Finding::new(Cause::TooLittleEvidence, message)
+        .help("let the kernel run for two rounds or more; if it stops by itself, `tickmark grade` says why")
 }

@@ -2,13 +2,12 @@
 
 use super::departure::listing;
 use super::{Departure, Outcome, Watch};
+use crate::cause::Cause;
 use crate::events::{Event, Kind};
 use crate::ids::Pid;
-use crate::model::{Slice, State, Step, Thread};
+use crate::schedule::{Slice, State, Step, Thread};
 use crate::suite::{self, Policy, RuleName};
 use crate::text::count;
-
-const EVERY_TASK: &str = "the refill must cover every task from 1 to the last, once each";
 
 #[derive(Default)]
 pub struct Refill {
@@ -26,7 +25,8 @@ impl Watch for Refill {
                 self.seen_value |=
                     by.counter.is_some() && (due.is_some() || !state.policy.has_formula());
                 // A start-up line with counter 0 is judged once the others are in.
-                let introduction = state.round == 1 && by.counter() == Some(0);
+                let introduction =
+                    !state.sight.exact && state.round == 1 && by.counter() == Some(0);
                 let wrong = || {
                     wrong_thread(by, state)
                         .or_else(|| wrong_value(by, due, state).filter(|_| !introduction))
@@ -35,16 +35,23 @@ impl Watch for Refill {
             }
             Step::SetAgain { by, first } => {
                 let message = format!("PID {} was refilled twice in a row", by.pid);
-                let departure = Departure::new(state, message).at_pid(by, "again");
-                Some(
-                    departure
-                        .given_pid(Some(first), "refilled here")
-                        .help(EVERY_TASK),
-                )
+                let departure =
+                    Departure::new(Cause::RefilledTwice, state, message).at_pid(by, "again");
+                Some(departure.given_pid(Some(first), "refilled here"))
             }
-            Step::RoundStart { by } if state.sets.is_empty() => self.not_printed(by, state),
+            Step::CounterChanged { pid, from, to } => {
+                let message = format!(
+                    "the counter of PID {pid} went from {from} to {to} while another thread had the CPU"
+                );
+                let mut departure = Departure::new(Cause::CounterChanged, state, message);
+                departure.finding.pid = Some(pid);
+                Some(departure)
+            }
+            Step::RoundStart { by } if state.sets.is_empty() && !state.sight.exact => {
+                self.not_printed(by, state)
+            }
             Step::RoundStart { .. } => left_out(state),
-            Step::Pick { slice, known } => self.restated(slice, known, state),
+            Step::Pick { slice, known } if !state.sight.exact => self.restated(slice, known, state),
             _ => None,
         }
     }
@@ -59,7 +66,7 @@ impl Watch for Refill {
     }
 
     fn conclude(&self, state: &State) -> Outcome {
-        if self.seen_value || !state.habits.hides_counters {
+        if self.seen_value || !state.sight.hides_counters {
             return Outcome::Held;
         }
         Outcome::unsure(
@@ -75,10 +82,9 @@ impl Refill {
             return None;
         }
         let message = format!("PID {} runs again, but no refill was printed", by.pid);
-        let departure = Departure::new(state, message)
-            .at_pid(by, "expected SET lines before this")
-            .help("when every counter is 0, schedule() must refill them all before it picks");
-        if state.habits.refills {
+        let departure = Departure::new(Cause::RefillMissing, state, message)
+            .at_pid(by, "expected SET lines before this");
+        if state.sight.refills {
             return Some(departure);
         }
         self.unprinted = Some(departure);
@@ -103,9 +109,8 @@ impl Refill {
         let Some(known) = known else {
             let message = format!("PID {pid} runs, but the refill left it out");
             return Some(
-                Departure::new(state, message)
-                    .at_pid(by, "no SET line names it")
-                    .help(EVERY_TASK),
+                Departure::new(Cause::RefillLeftOut, state, message)
+                    .at_pid(by, "no SET line names it"),
             );
         };
         let (stated, due) = (by.counter()?, known.counter.filter(|&due| due > 0)?);
@@ -114,19 +119,16 @@ impl Refill {
         }
         let message =
             format!("PID {pid} starts with counter {stated}, but the refill gave it {due}");
-        let departure = Departure::new(state, message)
+        let departure = Departure::new(Cause::CounterChanged, state, message)
             .at_counter(by, format!("expected {due}"))
             .given_counter(known.stated.as_ref(), "refilled here");
-        Some(departure.help(
-            "a counter changes only while its thread runs: do_timer() must take the tick from \
-             `current`, and the switch line must print the next thread's fields",
-        ))
+        Some(departure)
     }
 }
 
 fn early(by: &Event, state: &State) -> Option<Departure> {
     let printed = by.kind == Kind::Set;
-    if !printed && (state.is_murky() || state.policy.is_round_robin()) {
+    if !printed && (state.round_ends_are_guessed() || state.policy.is_round_robin()) {
         return None;
     }
     let (pid, thread) = state.waiting().next()?;
@@ -140,7 +142,7 @@ fn early(by: &Event, state: &State) -> Option<Departure> {
             by.pid
         ),
     };
-    let departure = Departure::new(state, message)
+    let mut departure = Departure::new(Cause::EarlyRefill, state, message)
         .at_pid(
             by,
             format!("expected a switch to a thread such as PID {pid}"),
@@ -153,10 +155,8 @@ fn early(by: &Event, state: &State) -> Option<Departure> {
             "not yet run in this round: {}",
             listing(state.waiting(), |thread| thread.counter)
         ));
-    Some(departure.help(
-        "refill only when every counter is 0, and look at every task from 1 to the last, both \
-         for that test and for the pick",
-    ))
+    departure.finding.pid = Some(pid);
+    Some(departure)
 }
 
 /// A thread or a priority that the testcase rules out.
@@ -170,9 +170,9 @@ fn wrong_thread(by: &Event, state: &State) -> Option<Departure> {
             "there is a PID {pid}, but this lab has {}",
             count(threads, "thread")
         );
-        let departure =
-            Departure::new(state, message).at_pid(by, format!("expected PID 1 to {threads}"));
-        return Some(departure.help("check the number of tasks, which counts the idle thread too"));
+        let departure = Departure::new(Cause::WrongThreadCount, state, message)
+            .at_pid(by, format!("expected PID 1 to {threads}"));
+        return Some(departure);
     }
     let stated = by.priority.as_ref()?;
     let due = *policy.priorities.get((pid.0 as usize).checked_sub(1)?)?;
@@ -181,9 +181,11 @@ fn wrong_thread(by: &Event, state: &State) -> Option<Departure> {
             "PID {pid} has priority {}, but should have {due}",
             stated.value
         );
-        Departure::new(state, message)
-            .at(&by.line, stated.span.clone(), format!("expected {due}"))
-            .help("call rand() once per thread, in rising PID order, and never change a priority")
+        Departure::new(Cause::WrongPriority, state, message).within(
+            by,
+            stated.span.clone(),
+            format!("expected {due}"),
+        )
     })
 }
 
@@ -195,7 +197,8 @@ fn wrong_value(by: &Event, due: Option<i64>, state: &State) -> Option<Departure>
         _ => return None,
     };
     let message = format!("PID {pid} was refilled with {value}, but should get {expected}");
-    let departure = Departure::new(state, message).at_counter(by, format!("expected {expected}"));
+    let departure = Departure::new(Cause::WrongRefill, state, message)
+        .at_counter(by, format!("expected {expected}"));
     Some(departure.help(formula(&state.policy)))
 }
 
@@ -214,6 +217,9 @@ fn formula(policy: &Policy) -> &'static str {
 /// A thread that the SET lines skip, or leave at 0.
 fn left_out(state: &State) -> Option<Departure> {
     let sets = &state.sets;
+    if state.sight.exact {
+        return left_at_zero(state);
+    }
     if state.round == 1
         && let Some(zero) = sets.iter().find(|set| set.counter() == Some(0))
     {
@@ -235,14 +241,42 @@ fn left_out(state: &State) -> Option<Departure> {
             format!("expected PID {pid} after this"),
         ),
     };
-    let departure = Departure::new(state, format!("the refill left out PID {pid}"));
-    let help = match state
+    let sleeps = state
         .threads
         .get(&pid)
-        .and_then(|thread| thread.nap.as_ref())
-    {
-        Some(_) => "a refill also reaches the threads that sleep",
-        None => EVERY_TASK,
+        .is_some_and(|thread| thread.nap.is_some());
+    let cause = if sleeps {
+        Cause::SleeperNotRefilled
+    } else {
+        Cause::RefillLeftOut
     };
-    Some(departure.at_pid(place, label).help(help))
+    let mut departure = Departure::new(cause, state, format!("the refill left out PID {pid}"));
+    departure.finding.pid = Some(pid);
+    Some(departure.at_pid(place, label))
+}
+
+/// A thread whose record the refill did not touch, or that has no record though the lab needs one.
+fn left_at_zero(state: &State) -> Option<Departure> {
+    let is_set = |pid: &Pid| state.sets.iter().any(|set| set.pid == *pid);
+    let needed = (1..=state.policy.threads.unwrap_or(0)).map(Pid);
+    let pid = state
+        .threads
+        .keys()
+        .copied()
+        .chain(needed)
+        .find(|pid| !is_set(pid))?;
+    let mut departure = match state.threads.contains_key(&pid) {
+        true => Departure::new(
+            Cause::RefillLeftOut,
+            state,
+            format!("the refill left out PID {pid}: its counter is still 0"),
+        ),
+        false => Departure::new(
+            Cause::WrongThreadCount,
+            state,
+            format!("the task table has no PID {pid}"),
+        ),
+    };
+    departure.finding.pid = Some(pid);
+    Some(departure)
 }

@@ -1,6 +1,6 @@
 //! The normalised events equal the accepted snapshot.
 //!
-//! They are written from the replay and not from the lines, so that no wording changes them, nor
+//! They are written from the schedule and not from the lines, so that no wording changes them, nor
 //! a line that a correct kernel may leave out.
 
 use std::collections::BTreeMap;
@@ -11,13 +11,13 @@ use insta::internals::TextSnapshotContents;
 use similar::TextDiff;
 
 use super::Departure;
+use crate::cause::Cause;
 use crate::events::{Event, Field, Kind, Line};
 use crate::finding::Finding;
 use crate::ids::Pid;
-use crate::model::{Slice, State, Step, Thread, rank};
+use crate::schedule::{Slice, State, Step, Thread, rank};
 use crate::suite::Length;
 
-pub const RULE: &str = "snapshot";
 const MAX_EVENTS: usize = 20_000;
 const DIFF_LINES: usize = 16;
 
@@ -25,7 +25,7 @@ const DIFF_LINES: usize = 16;
 pub struct Transcript {
     pub length: Option<Length>,
     /// Each normalised event, and the line that shows it.
-    entries: Vec<(String, Rc<Line>)>,
+    entries: Vec<(String, Option<Rc<Line>>)>,
     locals: BTreeMap<Pid, Count>,
     on_cpu: Option<Pid>,
     /// The threads whose unprinted slice in this round has been written.
@@ -58,16 +58,16 @@ impl Transcript {
             Step::Aside { by } | Step::Idle { by } | Step::Life { by, .. } => {
                 self.write(by.clone())
             }
-            Step::Set { by, .. } | Step::Beat { by } if !has_policy => self.write(by.clone()),
+            Step::Set { by, .. } | Step::Running { by } if !has_policy => self.write(by.clone()),
             Step::Pick { slice, .. } if !has_policy && slice.begun.kind == Kind::Switch => {
                 self.write(slice.begun.clone())
             }
             _ if !has_policy => {}
             Step::RoundStart { by } => self.refill(by, state),
             Step::Pick { slice, .. } => self.pick(slice, state),
-            Step::Beat { by } => self.tick(by, by.pid, true),
+            Step::Running { by } => self.tick(by, by.pid, true),
             Step::SliceEnd { slice, .. }
-                if slice.beats == 0 && (slice.counter == Some(1) || !state.is_paced()) =>
+                if slice.ticks_shown == 0 && (slice.counter == Some(1) || !state.is_paced()) =>
             {
                 (0..slice.ticks().min(MAX_EVENTS as u64))
                     .for_each(|_| self.tick(&slice.begun, slice.pid, false));
@@ -148,16 +148,11 @@ impl Transcript {
 
     /// How the events differ from `accepted`. Unless they are `whole`, they may stop short of it.
     pub fn mismatch(&self, accepted: Option<&str>, whole: bool) -> Option<Finding> {
-        let finding = |message: &str, departure: Departure| Finding {
-            rule: RULE.into(),
-            message: message.into(),
-            ..departure.finding
-        };
         let Some(accepted) = accepted else {
             return whole.then(|| {
-                finding(
+                Finding::new(
+                    Cause::SnapshotDiffers,
                     "this testcase has no accepted snapshot yet",
-                    Departure::default(),
                 )
             });
         };
@@ -171,20 +166,21 @@ impl Transcript {
             .entries
             .iter()
             .map(|(text, line)| (text, line, expected.next()));
-        let departure = match pairs.find(|(text, _, expected)| Some(text.as_str()) != *expected) {
-            Some((_, line, Some(expected))) => {
-                Departure::default().at(line, 0..line.text.len(), format!("expected `{expected}`"))
-            }
-            Some((_, line, None)) => {
-                Departure::default().at(line, 0..line.text.len(), "the snapshot ends before this")
-            }
-            None if whole => Departure::default(),
-            None => return None,
-        };
-        Some(finding(
+        let departure = Departure::from(Finding::new(
+            Cause::SnapshotDiffers,
             "the schedule differs from the snapshot",
-            departure.note(diff(accepted, &text, DIFF_LINES)),
-        ))
+        ));
+        let departure = match pairs.find(|(text, _, expected)| Some(text.as_str()) != *expected) {
+            Some((_, Some(line), Some(expected))) => {
+                departure.at(line, 0..line.text.len(), format!("expected `{expected}`"))
+            }
+            Some((_, Some(line), None)) => {
+                departure.at(line, 0..line.text.len(), "the snapshot ends before this")
+            }
+            None if !whole => return None,
+            _ => departure,
+        };
+        Some(departure.note(diff(accepted, &text, DIFF_LINES)).finding)
     }
 }
 

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Departure, Watch};
+use crate::cause::Cause;
 use crate::events::{Event, Life};
 use crate::ids::Pid;
-use crate::model::{State, Step};
-
-const INHERITS: &str = "a child inherits the priority of the thread that spawns it";
+use crate::schedule::{State, Step};
 
 #[derive(Default)]
 pub struct Spawn {
@@ -45,20 +44,27 @@ impl Watch for Spawn {
 impl Spawn {
     fn returned(&mut self, by: &Event, state: &State) -> Option<Departure> {
         let exit = self.gone.remove(&by.pid)?;
-        let departure =
-            Departure::new(state, format!("PID {} is scheduled after its exit", by.pid));
+        let departure = Departure::new(
+            Cause::RunsAfterExit,
+            state,
+            format!("PID {} is scheduled after its exit", by.pid),
+        );
         let departure = departure
             .at_pid(by, "back again")
             .given_pid(Some(&exit), "exits here");
-        Some(departure.help("take a thread that exits out of the scheduler's table"))
+        Some(departure)
     }
 }
 
 fn taken(by: &Event, state: &State) -> Option<Departure> {
     let pid = by.child().filter(|pid| state.threads.contains_key(pid))?;
-    let departure = Departure::new(state, format!("the child got PID {pid}, which is in use"));
-    let departure = departure.at(&by.line, by.object.clone()?.span, "expected a free PID");
-    Some(departure.help("a PID is free only once its thread has exited"))
+    let departure = Departure::new(
+        Cause::PidInUse,
+        state,
+        format!("the child got PID {pid}, which is in use"),
+    );
+    let departure = departure.within(by, by.object.clone()?.span, "expected a free PID");
+    Some(departure)
 }
 
 /// `by` is the parent's spawn line, or the child's own SET line.
@@ -69,8 +75,10 @@ fn not_inherited(by: &Event, child: Pid, state: &State) -> Option<Departure> {
             "PID {child} has priority {}, but its parent's is {due}",
             stated.value
         );
-        Departure::new(state, message)
-            .at(&by.line, stated.span.clone(), format!("expected {due}"))
-            .help(INHERITS)
+        Departure::new(Cause::PriorityNotInherited, state, message).within(
+            by,
+            stated.span.clone(),
+            format!("expected {due}"),
+        )
     })
 }

@@ -1,28 +1,57 @@
 //! Every thread gets its turn.
 //!
-//! A thread that is known to have ticks left is the business of `pick` and `refill`. This rule
-//! finds those that the log never mentions, or mentions too thinly for them.
+//! In a log, a thread that is known to have ticks left is the business of `pick` and `refill`. There
+//! this rule finds those that the log never mentions, or mentions too thinly for them.
+
+use std::cmp::Ordering;
+use std::collections::VecDeque;
 
 use super::{Departure, Watch};
+use crate::cause::Cause;
 use crate::events::Event;
 use crate::ids::Pid;
-use crate::model::{State, Step};
+use crate::schedule::{State, Step};
 use crate::suite::RuleName;
 
 /// Where the ends of rounds are guesswork, a thread may seem to miss this many.
 const ROUNDS_OF_DOUBT: usize = 3;
 
-const HELP: &str = "the loops in schedule() must cover every task from 1 to the last";
-
 #[derive(Default)]
 pub struct Starvation {
     /// The line that began round 2.
     second_round: Option<Event>,
+    /// How many slices had begun at the end of each of the last few rounds.
+    round_ends: VecDeque<usize>,
+}
+
+impl Starvation {
+    /// One missed round may be the work of one wrong refill, so it takes several.
+    fn passed_over(&mut self, by: &Event, state: &State) -> Option<Departure> {
+        self.round_ends.push_back(state.slices);
+        let long_ago = match self.round_ends.len().cmp(&ROUNDS_OF_DOUBT) {
+            Ordering::Less => return None,
+            Ordering::Equal => 0,
+            Ordering::Greater => self.round_ends.pop_front()?,
+        };
+        let (&pid, thread) = state
+            .threads
+            .iter()
+            .find(|(_, thread)| thread.last_ran <= long_ago)?;
+        let message = match thread.has_run() {
+            true => format!("PID {pid} has not run for {ROUNDS_OF_DOUBT} rounds"),
+            false => format!("PID {pid} never ran in {ROUNDS_OF_DOUBT} rounds"),
+        };
+        let mut departure = starved(state, by, message);
+        departure.finding.pid = Some(pid);
+        Some(departure)
+    }
 }
 
 impl Watch for Starvation {
     fn watch(&mut self, step: &Step, state: &State) -> Option<Departure> {
         match *step {
+            Step::RoundEnd { by } if state.sight.exact => self.passed_over(by, state),
+            _ if state.sight.exact => None,
             Step::RoundEnd { by } if state.round == 1 => {
                 self.second_round = Some(by.clone());
                 let pid = gap(state)?;
@@ -32,7 +61,7 @@ impl Watch for Starvation {
                     format!("PID {pid} never ran in round 1"),
                 ))
             }
-            Step::RoundEnd { by } if state.is_murky() && state.habits.switches => {
+            Step::RoundEnd { by } if state.round_ends_are_guessed() && state.sight.switches => {
                 let longest = ROUNDS_OF_DOUBT * state.threads.len();
                 let (pid, thread) = state
                     .threads
@@ -79,7 +108,5 @@ fn gap(state: &State) -> Option<Pid> {
 }
 
 fn starved(state: &State, by: &Event, message: String) -> Departure {
-    Departure::new(state, message)
-        .at_pid(by, "a new round begins without it")
-        .help(HELP)
+    Departure::new(Cause::Starved, state, message).at_pid(by, "a new round begins without it")
 }

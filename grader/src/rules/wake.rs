@@ -1,10 +1,9 @@
 //! A sleeper wakes at the tick that it asked for.
 
 use super::{Departure, Outcome, Watch};
+use crate::cause::Cause;
 use crate::events::{Event, Life};
-use crate::model::{Nap, State, Step};
-
-const HELP: &str = "a sleep of n ticks ends in the n-th timer interrupt after it began";
+use crate::schedule::{Nap, State, Step};
 
 #[derive(Default)]
 pub struct Wake {
@@ -22,7 +21,7 @@ impl Watch for Wake {
                 self.untimed |= nap.until.is_none();
                 (nap.until? != state.interrupts?).then(|| missed(nap, by, "woke", state))
             }
-            Step::Beat { by } | Step::SliceEnd { by, .. } => {
+            Step::Running { by } | Step::SliceEnd { by, .. } => {
                 let overdue = |nap: &&Nap| nap.until.is_some() && nap.until < state.interrupts;
                 let mut naps = state
                     .threads
@@ -47,10 +46,10 @@ impl Watch for Wake {
 fn missed(nap: &Nap, by: &Event, what: &str, state: &State) -> Departure {
     let (pid, now, due) = (nap.begun.pid, state.tick(), nap.until.unwrap_or_default());
     Departure::new(
+        Cause::WrongWakeUp,
         state,
         format!("PID {pid} {what} at tick {now}, but was due at tick {due}"),
     )
     .at_pid(by, format!("tick {now}"))
     .given_pid(Some(&nap.begun), format!("until tick {due}"))
-    .help(HELP)
 }

@@ -1,17 +1,84 @@
-//! Verdicts and points: all that a report may show.
+//! Marks and results: all that a report may show.
 
-mod hearing;
-mod judge;
-mod pending;
-mod points;
+mod causes;
+mod judged;
+mod marks;
 mod result;
-#[cfg(test)]
-mod tests;
-mod timeline;
-mod verdict;
 
 pub use crate::finding::*;
-pub use judge::{Judged, judge, judge_log};
-pub use pending::leave_snapshots;
-pub use points::{failed_before_run, grade};
+use crate::suite::Suite;
+pub use causes::prerequisites;
+pub use judged::{Judged, Progress, Shown};
 pub use result::*;
+
+/// Puts the testcases' results together, in the suite's order. The marks are a function of these
+/// results and the suite alone.
+pub fn grade(
+    suite: &Suite,
+    submission: &str,
+    mut judged: Vec<Judged>,
+    runs: Vec<RunLog>,
+) -> Graded {
+    let take = |case: &crate::suite::Case| {
+        let at = judged.iter().position(|it| it.result.name == case.name)?;
+        Some(judged.swap_remove(at))
+    };
+    let (cases, mut judged): (Vec<_>, Vec<_>) = suite
+        .to_judge()
+        .iter()
+        .zip(suite.to_judge().iter().map(take))
+        .filter_map(|(case, judged)| Some((case, judged?)))
+        .unzip();
+    causes::settle_dependents(&cases, &mut judged);
+    marks::award(suite.version, &cases, &mut judged);
+    let selected = |judged: &Judged| {
+        suite
+            .cases
+            .iter()
+            .any(|case| case.name == judged.result.name)
+    };
+    let first_cause = causes::link(&cases, &mut judged, selected);
+    let mut cases: Vec<CaseResult> = judged
+        .into_iter()
+        .filter(selected)
+        .map(|judged| judged.result)
+        .collect();
+    for finding in cases.iter_mut().flat_map(|case| &mut case.findings) {
+        let hint = finding.cause.and_then(|cause| suite.hints.get(&cause));
+        finding.help = hint.cloned().or(finding.help.take());
+    }
+    let any = |verdict: &Verdict| cases.iter().any(|case| case.verdict == *verdict);
+    let worst = [Verdict::Fail, Verdict::Inconclusive, Verdict::Pass]
+        .into_iter()
+        .find(any);
+    Graded {
+        suite: suite.name.clone(),
+        submission: submission.into(),
+        verdict: worst.unwrap_or(Verdict::Inconclusive),
+        score: cases.iter().map(|case| case.score).sum(),
+        max_score: cases.iter().map(|case| case.max_score).sum(),
+        first_cause,
+        notes: worst
+            .is_none()
+            .then(|| "no testcase could be judged".to_owned())
+            .into_iter()
+            .collect(),
+        cases,
+        runs,
+    }
+}
+
+/// The result of a submission that failed before any run, as by not building.
+pub fn failed_before_run(suite: &Suite, submission: &str, finding: Finding) -> Graded {
+    let failed = |case| {
+        let mut judged = Judged::new(case, Verdict::Fail);
+        judged.result.findings.push(finding.clone());
+        judged
+    };
+    grade(
+        suite,
+        submission,
+        suite.cases.iter().map(failed).collect(),
+        Vec::new(),
+    )
+}

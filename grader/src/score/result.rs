@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Finding;
 use crate::error::Exit;
-use crate::ids::Pid;
+use crate::ids::{Pid, Tick};
 use crate::points::Points;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +38,9 @@ pub struct Graded {
     pub verdict: Verdict,
     pub score: Points,
     pub max_score: Points,
+    /// The testcase whose first finding is the first cause.
+    #[serde(default)]
+    pub first_cause: Option<String>,
     /// What the user should know besides, such as each adjustment made to the build.
     pub notes: Vec<String>,
     pub cases: Vec<CaseResult>,
@@ -70,6 +73,9 @@ pub struct CaseResult {
     /// Why it has this score, in one line. A result of the first release has none.
     #[serde(default)]
     pub mark: String,
+    /// The testcase whose finding explains this one's too.
+    #[serde(default)]
+    pub follows: Option<String>,
     pub hidden: bool,
     /// The first is the first cause. An inconclusive testcase's says what evidence is missing.
     pub findings: Vec<Finding>,
@@ -88,11 +94,13 @@ pub struct CaseResult {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slice {
     pub pid: Pid,
-    /// Ticks before this slice.
+    /// Its place on the picture's axis, which counts the scheduler's ticks.
     pub start: u64,
+    /// The timer interrupt in which it began.
+    pub tick: Tick,
     pub ticks: u64,
     pub round: u32,
-    /// The log line that begins it.
+    /// The log line that begins it, or 0 if none does.
     pub line: usize,
     /// What the policy asked for in its place, if that differs.
     pub expected: Option<Expected>,

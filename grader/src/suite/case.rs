@@ -16,10 +16,18 @@ pub struct Case {
     pub points: Points,
     /// Nothing meant for the student may reveal what this testcase expects.
     pub hidden: bool,
+    /// It earns its points only if these testcases earn theirs.
+    pub needs: Vec<String>,
+    /// It needs these too, and a rule of theirs that breaks here costs their points.
+    pub extends: Vec<String>,
+    /// The priorities to write into the task records. Empty leaves the kernel its own.
+    pub fresh: Vec<u64>,
+    /// The shortest and the longest tick that is allowed, in seconds.
+    pub tick_seconds: Option<[f64; 2]>,
     /// Testcases with equal runs share one boot.
     pub run: Run,
     pub limits: Limits,
-    /// The run has arguments or `rand` values of its own, so a saved log is not a log of it.
+    /// The run has arguments or numbers of its own, so a saved log is not a log of it.
     pub own_run: bool,
     /// The seed that `run.rand` was drawn from.
     pub seed: Option<u64>,
@@ -46,6 +54,11 @@ pub struct Case {
 }
 
 impl Case {
+    /// The testcases whose failure leaves this one without points.
+    pub fn prerequisites(&self) -> impl Iterator<Item = &String> {
+        self.needs.iter().chain(&self.extends)
+    }
+
     /// Whether it asks anything of the output besides its rules.
     pub fn judges_lines(&self) -> bool {
         self.wants_snapshot
@@ -53,10 +66,60 @@ impl Case {
     }
 }
 
+/// The testcases with equal keys together, in the order in which they first come.
+pub fn grouped<'a, K: PartialEq>(
+    cases: impl IntoIterator<Item = &'a Case>,
+    key: impl Fn(&'a Case) -> K,
+) -> Vec<Vec<&'a Case>> {
+    let mut groups: Vec<Vec<&Case>> = Vec::new();
+    for case in cases {
+        match groups.iter_mut().find(|group| key(group[0]) == key(case)) {
+            Some(group) => group.push(case),
+            None => groups.push(vec![case]),
+        }
+    }
+    groups
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Length {
     Rounds(u32),
     Ticks(u64),
+    /// All three must be reached.
+    AtLeast(AtLeast),
+}
+
+/// A run that is long enough for late bugs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(
+    deny_unknown_fields,
+    default,
+    expecting = "`rounds`, `ticks` and `seconds`"
+)]
+pub struct AtLeast {
+    pub rounds: u32,
+    pub ticks: u64,
+    /// What the machine's clock must show.
+    pub seconds: u64,
+}
+
+impl Length {
+    /// With very short ticks, the clock is waited for only up to this many times the ticks asked for.
+    pub const CLOCK_PATIENCE: u64 = 30;
+
+    pub fn least(self) -> AtLeast {
+        match self {
+            Length::Rounds(rounds) => AtLeast {
+                rounds,
+                ..AtLeast::default()
+            },
+            Length::Ticks(ticks) => AtLeast {
+                ticks,
+                ..AtLeast::default()
+            },
+            Length::AtLeast(least) => least,
+        }
+    }
 }
 
 impl fmt::Display for Length {
@@ -66,6 +129,11 @@ impl fmt::Display for Length {
             Length::Ticks(1) => f.write_str("1 tick"),
             Length::Rounds(rounds) => write!(f, "{rounds} rounds"),
             Length::Ticks(ticks) => write!(f, "{ticks} ticks"),
+            Length::AtLeast(AtLeast {
+                rounds,
+                ticks,
+                seconds,
+            }) => write!(f, "{rounds} rounds, {ticks} ticks and {seconds} seconds"),
         }
     }
 }
@@ -87,7 +155,17 @@ pub enum End {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum RuleName {
-    /// Only the thread that was switched to prints.
+    /// The kernel gets through its start-up.
+    Boot,
+    /// A timer interrupt comes, and the timer is set again.
+    Timer,
+    /// A thread starts, in its own code.
+    Start,
+    /// Threads take turns, and each goes on where it was preempted.
+    Resume,
+    /// Ticks are equally long, and within `tick_seconds`.
+    Tick,
+    /// `current` and the printed lines name the thread that has the CPU.
     Current,
     /// The idle thread never takes the CPU from a runnable one.
     Idle,
@@ -120,19 +198,13 @@ pub enum RuleName {
 }
 
 impl RuleName {
-    /// The rules that replay the schedule.
-    pub const SCHEDULE: &[RuleName] = &[
-        RuleName::Current,
-        RuleName::Idle,
-        RuleName::Preemption,
-        RuleName::Spawn,
-        RuleName::Wake,
-        RuleName::Slice,
-        RuleName::Refill,
-        RuleName::Pick,
-        RuleName::Starvation,
-        RuleName::Local,
-    ];
+    /// The rules that a testcase gets by having a policy. This list is part of the file format.
+    pub const BY_DEFAULT: [RuleName; 10] = {
+        use RuleName::*;
+        [
+            Current, Idle, Preemption, Spawn, Wake, Slice, Refill, Pick, Starvation, Local,
+        ]
+    };
 
     /// Whether it has a meaning under a policy with or without `lifecycle`.
     pub fn suits(self, lifecycle: bool) -> bool {

@@ -1,5 +1,6 @@
 //! A suite's YAML files, as written. The comments on the fields become the JSON Schema's.
 
+use std::collections::BTreeMap;
 use std::num::{NonZeroU32, NonZeroU64};
 
 use schemars::JsonSchema;
@@ -7,7 +8,10 @@ use serde::Deserialize;
 
 use super::list::List;
 use super::rand::Rand;
-use super::{BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, Ties};
+use super::{
+    AtLeast, BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, TaskNames, Ties,
+};
+use crate::cause::Cause;
 use crate::points::Points;
 
 /// The JSON Schema of a suite's files.
@@ -27,7 +31,7 @@ pub fn schema() -> serde_json::Value {
     expecting = "keys such as `version` and `cases`"
 )]
 pub struct SuiteFile {
-    /// The version of this format: 1.
+    /// The version of this format: 1 or 2.
     pub version: Option<NonZeroU32>,
     /// One line for `tickmark list`. Only in suite.yaml.
     pub description: Option<String>,
@@ -35,6 +39,10 @@ pub struct SuiteFile {
     pub build: Option<BuildSpec>,
     /// The course's own wordings, as regular expressions. Only in suite.yaml.
     pub patterns: Option<Patterns>,
+    /// Where the kernel keeps its task records. In one file of the suite only.
+    pub tasks: Option<TaskNames>,
+    /// The course's own advice for each cause, in place of the built-in advice.
+    pub hints: BTreeMap<Cause, String>,
     /// What each testcase gets unless it says otherwise.
     pub defaults: CaseKeys,
     pub cases: Vec<CaseKeys>,
@@ -76,10 +84,16 @@ keys! {
         points: Points,
         /// Keep what this testcase expects from the student.
         hidden: bool,
+        /// Earlier testcases without whose points this one earns none.
+        needs: List<String>,
+        /// Like `needs`; and a rule of theirs that breaks here costs their points too.
+        extends: List<String>,
         /// The kernel command line.
         args: String,
         /// What the kernel's `rand` returns.
         rand: Rand,
+        /// The priorities to write into the task records. Where they cannot be, `rand` serves.
+        fresh: Rand,
         /// Move the clock on whenever the kernel only waits for a tick. On by default.
         skip_waiting: bool,
         /// A slower CPU: one instruction takes 2 to this power nanoseconds. 0 to 10.
@@ -90,6 +104,10 @@ keys! {
         rounds: NonZeroU32,
         /// How many ticks to judge, in place of `rounds`.
         ticks: NonZeroU64,
+        /// In place of `rounds`: judge until all of these are reached. Only in a live run.
+        at_least: AtLeast,
+        /// For `tick`: the shortest and the longest tick that is allowed, in seconds.
+        tick_seconds: [f64; 2],
         /// The rules to apply. With a policy, the default is every rule about the schedule.
         rules: List<RuleName>,
         /// For `own-stack`: each stack lies in the page that the kernel's `current` points to.

@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use super::files::{Files, MAIN, OVERLAY, is_yaml};
 use super::format::{CaseKeys, SuiteFile};
 use super::resolve::{inherit, resolve};
+use super::select::did_you_mean;
 use super::yaml::Yaml;
 use super::{Case, Suite, snapshot};
 use crate::error::{Error, Result};
@@ -19,7 +20,8 @@ pub fn load(name_or_path: &str) -> Result<Suite> {
 
 pub(super) fn assemble(files: Files) -> Result<Suite> {
     let (yaml, main) = parse(&files, Path::new(MAIN))?;
-    let mut cases = Vec::new();
+    let (mut cases, mut tasks, mut hints) = (Vec::new(), main.tasks, main.hints);
+    let mut warnings = yaml.warnings();
     add_cases(
         &mut cases,
         &yaml,
@@ -33,6 +35,17 @@ pub(super) fn assemble(files: Files) -> Result<Suite> {
         .filter(|(path, _)| is_yaml(path) && path != MAIN)
     {
         let (yaml, file) = parse(&files, path)?;
+        warnings.extend(yaml.warnings());
+        if file
+            .tasks
+            .is_some_and(|names| tasks.replace(names).is_some())
+        {
+            let line = yaml.line_where(|line| line.starts_with("tasks"));
+            return Err(yaml.error(line, "another file of the suite has `tasks` too"));
+        }
+        for (cause, hint) in file.hints {
+            hints.entry(cause).or_insert(hint);
+        }
         let defaults = inherit(file.defaults, &main.defaults);
         add_cases(&mut cases, &yaml, file.cases, &defaults, &main.defaults)?;
     }
@@ -51,6 +64,11 @@ pub(super) fn assemble(files: Files) -> Result<Suite> {
         .filter_map(|(path, bytes)| Some((path.strip_prefix(OVERLAY).ok()?.into(), bytes.clone())))
         .collect();
     Ok(Suite {
+        version: main.version.map_or(1, u32::from),
+        tasks,
+        hints,
+        warnings,
+        whole: Vec::new(),
         fingerprint: fingerprint(&files),
         name: files.name,
         description: main.description.unwrap_or_default(),
@@ -101,6 +119,16 @@ fn add_cases(
         let case = resolve(inherit(keys, defaults), plain).map_err(|cause| refuse(&cause))?;
         if cases.iter().any(|other| other.name == case.name) {
             return Err(refuse("another testcase has this name"));
+        }
+        let earlier: Vec<&str> = cases.iter().map(|case| case.name.as_str()).collect();
+        if let Some(unknown) = case
+            .prerequisites()
+            .find(|name| !earlier.contains(&name.as_str()))
+        {
+            let help = did_you_mean(unknown, &earlier);
+            return Err(refuse(&format!(
+                "it depends on `{unknown}`, but no testcase before it has that name{help}"
+            )));
         }
         cases.push(case);
     }

@@ -13,32 +13,49 @@ mod resolve;
 mod run;
 mod select;
 pub mod snapshot;
+mod tasks;
 #[cfg(test)]
 pub mod tests;
 mod yaml;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub use build::{Adjustment, BuildLimits, BuildSpec, BuildTool, NamePattern, RustVersion};
-pub use case::{Case, End, Length, RuleName};
+pub use case::{AtLeast, Case, End, Length, RuleName, grouped};
 pub use files::built_in_names;
 pub use format::schema;
 pub use load::load;
 pub use pattern::{EventPattern, LinePattern, Patterns};
 pub use policy::{Pick, Policy, Refill, Ties};
-pub use run::{Limits, Run};
+pub use run::{Limits, Run, Stage};
+pub use tasks::TaskNames;
 
-/// The newest version of the testcase and snapshot formats that this program reads.
-const VERSION: u32 = 1;
+use crate::cause::Cause;
+
+/// The newest version of the testcase format that this program reads. Version 2 has another way of
+/// marking, and every key means the same in both.
+const VERSION: u32 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Suite {
+    /// The version that its main file states.
+    pub version: u32,
     pub name: String,
     pub description: String,
+    /// What loaded, but is likely a slip.
+    pub warnings: Vec<String>,
     /// Changes whenever any file of the suite does.
     pub fingerprint: String,
     pub build: BuildSpec,
+    /// Where the kernel keeps its task records, if the schedule is to be read from those.
+    pub tasks: Option<TaskNames>,
+    /// The course's own advice, in place of the built-in advice.
+    pub hints: BTreeMap<Cause, String>,
+    /// The testcases that were selected.
     pub cases: Vec<Case>,
+    /// Every testcase, where the results of the selected ones depend on the others. Else empty.
+    pub whole: Vec<Case>,
     /// Every file of the suite, by its path in the suite's folder. Written out, they load as
     /// the same suite.
     pub files: Vec<(PathBuf, Vec<u8>)>,

@@ -27,7 +27,6 @@ impl LinePattern {
 
     /// Whether this is a plain text that was probably meant as a regular expression, as `a.*b` is.
     /// Brackets, a `+` or a `?` alone say nothing: kernels print those.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn looks_like_regex(&self) -> bool {
         const SIGNS: [&str; 16] = [
             ".*", ".+", r"\d", r"\s", r"\w", r"\S", r"\b", r"\[", r"\(", r"\.", "]+", "]*", "]{",

@@ -5,18 +5,18 @@ use std::ops::RangeInclusive;
 
 use super::format::{CaseKeys, LimitKeys, PolicyKeys};
 use super::rand::Rand;
-use super::{Case, End, Length, Limits, Policy, RuleName, Run};
+use super::{Case, End, Length, Limits, Policy, RuleName, Run, Stage};
 
 const DEFAULT_ROUNDS: u32 = 8;
 const MAX_POINTS: u32 = 1_000_000;
 
 /// Fills in what `keys` leaves open. A length or an ending replaces the default length.
 pub fn inherit(keys: CaseKeys, defaults: &CaseKeys) -> CaseKeys {
-    let (rounds, ticks) = (keys.rounds, keys.ticks);
+    let length = (keys.rounds, keys.ticks, keys.at_least);
     let ends = keys.ending.is_some_and(|end| end != End::Running);
     let mut keys = keys.or(defaults);
-    if rounds.is_some() || ticks.is_some() || ends {
-        (keys.rounds, keys.ticks) = (rounds, ticks);
+    if length != (None, None, None) || ends {
+        (keys.rounds, keys.ticks, keys.at_least) = length;
     }
     keys
 }
@@ -27,7 +27,7 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
     let rules = match (&keys.rules, &policy) {
         (Some(rules), _) => rules.0.clone(),
         (None, Some(policy)) => {
-            let all = RuleName::SCHEDULE.iter().copied();
+            let all = RuleName::BY_DEFAULT.iter().copied();
             all.filter(|rule| rule.suits(policy.lifecycle)).collect()
         }
         (None, None) => Vec::new(),
@@ -35,7 +35,11 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
     let run = run(&keys, &rules)?;
     let length = length(&keys, policy.is_some())?;
     let case = Case {
-        own_run: keys.args != plain.args || keys.rand != plain.rand,
+        own_run: keys.args != plain.args || keys.rand != plain.rand || keys.fresh != plain.fresh,
+        fresh: fresh(keys.fresh.as_ref())?,
+        needs: keys.needs.unwrap_or_default().0,
+        extends: keys.extends.unwrap_or_default().0,
+        tick_seconds: keys.tick_seconds,
         seed: keys.rand.as_ref().and_then(Rand::seed),
         name: name(keys.name)?,
         description: keys.description.unwrap_or_default(),
@@ -76,6 +80,18 @@ fn name(name: Option<String>) -> Result<String, String> {
         return Err("a name is up to 100 letters, digits, `-` and `_`, with no `-` first".into());
     }
     Ok(name)
+}
+
+fn fresh(numbers: Option<&Rand>) -> Result<Vec<u64>, String> {
+    let mut values = numbers.map_or(Ok(Vec::new()), Rand::values)?;
+    if numbers.is_some_and(|numbers| numbers.seed().is_none()) && values.len() > Stage::MAX_FRESH {
+        return Err(format!("`fresh` holds at most {} values", Stage::MAX_FRESH));
+    }
+    values.truncate(Stage::MAX_FRESH);
+    values
+        .into_iter()
+        .map(|value| within("fresh", value, 1..=127))
+        .collect()
 }
 
 fn streams(texts: Vec<String>) -> Result<Vec<Vec<char>>, String> {
@@ -119,6 +135,7 @@ fn run(keys: &CaseKeys, rules: &[RuleName]) -> Result<Run, String> {
             0..=10,
         )?,
         memory_mib: within("memory_mib", memory_mib, 8..=4096)?,
+        ..usual
     })
 }
 
@@ -133,6 +150,13 @@ fn limits(keys: &LimitKeys) -> Limits {
 
 fn length(keys: &CaseKeys, has_policy: bool) -> Result<Option<Length>, String> {
     let keeps_running = keys.ending.unwrap_or_default() == End::Running;
+    if let Some(least) = keys.at_least {
+        return match (keys.rounds, keys.ticks) {
+            (None, None) if has_policy && least.ticks > 0 => Ok(Some(Length::AtLeast(least))),
+            (None, None) => Err("`at_least` needs a policy, and `ticks` among its keys".into()),
+            _ => Err("`at_least` takes the place of `rounds` and `ticks`".into()),
+        };
+    }
     Ok(match (keys.rounds, keys.ticks) {
         (Some(_), Some(_)) => return Err("give `rounds` or `ticks`, not both".into()),
         (Some(_), None) if !has_policy => {
@@ -176,7 +200,7 @@ fn policy(keys: &PolicyKeys) -> Result<Option<Policy>, String> {
 }
 
 fn conflict(case: &Case) -> Option<String> {
-    let about_schedule = |rule: &&RuleName| RuleName::SCHEDULE.contains(rule);
+    let about_schedule = |rule: &&RuleName| RuleName::BY_DEFAULT.contains(rule);
     let schedule_rule = case.rules.iter().find(about_schedule);
     let endless = case.ending == End::Running && case.expect.is_empty();
     let judges_nothing = case.rules.is_empty() && !case.judges_lines();
@@ -194,6 +218,15 @@ fn conflict(case: &Case) -> Option<String> {
             "`registers` changes what a broken kernel does, so it cannot share a testcase with \
              a snapshot or a rule about the schedule"
                 .into()
+        }
+        _ if case
+            .tick_seconds
+            .is_some_and(|[least, most]| !(0.0 <= least && least <= most)) =>
+        {
+            "`tick_seconds` is the shortest and then the longest tick, such as [0.05, 5]".into()
+        }
+        _ if !case.fresh.is_empty() && (case.policy.is_none() || case.run.mark_registers) => {
+            "`fresh` needs a policy, and cannot share a testcase with `registers`".into()
         }
         (Some(rule), _) if case.policy.is_none() => {
             format!("the rule `{rule}` needs a policy, such as `policy: {{pick: round-robin}}`")

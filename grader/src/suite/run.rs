@@ -17,11 +17,47 @@ pub struct Run {
     /// One instruction takes `2^cpu_shift` virtual nanoseconds.
     pub cpu_shift: u8,
     pub memory_mib: u32,
+    /// Take no shortcut that could change what the kernel does.
+    #[serde(default)]
+    pub patient: bool,
+    /// The parts of a run that serves testcases with different numbers. It needs the task table.
+    #[serde(default)]
+    pub stages: Vec<Stage>,
+}
+
+/// One part of a run. It ends with a round, once it has lasted for all that it asks.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stage {
+    pub rounds: u32,
+    pub ticks: u64,
+    /// What the machine's clock must show.
+    pub seconds: u64,
+    /// The priorities that the threads get as it begins, over and over. Empty leaves them alone.
+    pub fresh: Vec<u64>,
+    /// Those numbers also become the counters after each refill.
+    pub sets_counters: bool,
+    pub mark_registers: bool,
+}
+
+impl Stage {
+    pub const MAX_FRESH: usize = 64;
 }
 
 impl Run {
     /// The most values that `rand` may hold.
     pub const MAX_RAND: usize = 256;
+    pub const MAX_STAGES: usize = 12;
+
+    /// Whether the two boot the same machine, whatever the firmware then does to the kernel.
+    pub fn has_machine_of(&self, other: &Run) -> bool {
+        let machine = |run: &Run| (run.skip_waiting, run.cpu_shift, run.memory_mib);
+        self.args == other.args && machine(self) == machine(other)
+    }
+
+    /// Whether the kernel never runs with its own numbers.
+    pub fn starts_fresh(&self) -> bool {
+        matches!(&self.stages[..], [own, ..] if own.rounds == 0 && own.ticks == 0)
+    }
 }
 
 impl Default for Run {
@@ -33,6 +69,8 @@ impl Default for Run {
             skip_waiting: true,
             cpu_shift: 0,
             memory_mib: 128,
+            patient: false,
+            stages: Vec::new(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Choosing testcases by name.
 
-use super::Suite;
+use super::{Case, Suite};
 use crate::error::{Error, Result};
 
 impl Suite {
@@ -26,12 +26,25 @@ impl Suite {
                 )));
             }
         }
-        self.cases.retain(|case| chosen.contains(&case.name));
         // Whoever names a testcase for a saved log vouches that the log is of its run.
         for case in &mut self.cases {
             case.own_run &= !wanted.contains(&case.name);
         }
+        let linked = |case: &Case| !case.needs.is_empty() || !case.extends.is_empty();
+        if self.tasks.is_some() || self.cases.iter().any(linked) {
+            self.whole = self.cases.clone();
+        }
+        self.cases.retain(|case| chosen.contains(&case.name));
         Ok(self)
+    }
+
+    /// The testcases that must be judged for the selected ones to get their results.
+    pub fn to_judge(&self) -> &[Case] {
+        if self.whole.is_empty() {
+            &self.cases
+        } else {
+            &self.whole
+        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::VERSION;
 use super::yaml::{decode, refuse_newer};
+
+const VERSION: u32 = 1;
 
 pub const FOLDER: &str = "snapshots";
 

@@ -7,7 +7,7 @@
 use super::{Breakpoint, return_to_caller};
 use crate::hart::{A0, A1, A2, Hart, RA};
 use crate::memory::{Memory, PAGE};
-use crate::wire::Config;
+use crate::wire::{Config, Guess};
 use crate::{Firmware, clock};
 
 /// The trial also watches a few bytes past the page.
@@ -60,7 +60,7 @@ impl Default for Memset {
 impl Memset {
     /// Called at each sample: only a `memset` that takes much of the time is worth a breakpoint.
     pub fn watch_if_running(&mut self, hart: &Hart, memory: &Memory, config: &Config) {
-        let wanted =
+        let wanted = config.patient == 0 &&
             self.entry.is_none() && matches!(self.trust, Trust::Untried | Trust::Earned { .. });
         let inside = |address| (config.memset..config.memset_end).contains(&address);
         if wanted
@@ -165,6 +165,7 @@ impl Firmware {
     }
 
     fn fill(&mut self, call: Call, takes: u64) {
+        self.report_guess(Guess::Fill);
         self.memory.fill_page(call.page, call.byte);
         return_to_caller(&mut self.hart, call.pointer);
         self.activity.worked();

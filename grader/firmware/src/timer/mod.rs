@@ -4,11 +4,18 @@ mod tick;
 mod waiting;
 
 use crate::csr::{self, interrupt};
+use crate::hart::{Context, RA, SP};
+use crate::wire::Kind;
 use crate::{Firmware, clock};
 
 const NEVER: u64 = u64::MAX;
 /// A deadline further off than a day is a way to turn the timer off.
 const HORIZON: u64 = 24 * 3600 * 10_000_000;
+
+/// Settings of the timer that are reported between two ticks.
+const REPORTED_SETTINGS: u32 = 2;
+/// Output waits for a full buffer, but not for longer than this many samples.
+const SAMPLES_PER_FLUSH: u32 = 256;
 
 #[derive(Default)]
 pub struct Timer {
@@ -16,7 +23,20 @@ pub struct Timer {
     deadline: Option<u64>,
     pending: bool,
     next_sample: u64,
-    ticks: u64,
+    pub ticks: u64,
+    /// Ticks in a row in which nothing happened, and how many of them were not reported.
+    uneventful: u64,
+    unreported: u64,
+    all_unreported: u64,
+    /// What the last tick interrupted.
+    interrupted: Context,
+    /// How often the timer was set since the last tick.
+    settings: u32,
+    samples: u32,
+    /// The clock at the last tick that was reported.
+    reported_at: u64,
+    /// Faults within the tick's handler that have not returned. Their `sret` does not end the tick.
+    nested: u32,
     last_tick: Option<u64>,
     stale_in_a_row: u32,
     in_handler: bool,
@@ -45,6 +65,16 @@ impl Firmware {
         if due {
             self.set_alarm();
         }
+        let [sp, ra] = [SP, RA].map(|n| self.hart.x[n]);
+        self.marks.find_frame(self.timer.ticks, sp, &self.memory);
+        self.timer.settings = self.timer.settings.saturating_add(1);
+        if self.timer.settings <= REPORTED_SETTINGS && (self.timer.pending || !self.channel.holds_tick()) {
+            self.channel.send(Kind::Timer, &[sp, ra, (!self.timer.pending).into()]);
+        }
+    }
+
+    pub fn note_fault(&mut self) {
+        self.timer.nested += u32::from(self.timer.in_handler && !self.hart.interrupts_on());
     }
 
     pub fn can_take_tick(&self) -> bool {
@@ -67,7 +97,10 @@ impl Firmware {
     }
 
     pub fn sample_soon(&mut self) {
-        self.channel.flush();
+        self.timer.samples = self.timer.samples.wrapping_add(1);
+        if self.timer.samples.is_multiple_of(SAMPLES_PER_FLUSH) || self.config.prompt != 0 {
+            self.channel.flush();
+        }
         let gap = clock::duration_of(self.activity.gap, self.config);
         self.timer.next_sample = clock::now() + gap;
         self.set_alarm();

@@ -1,5 +1,6 @@
 //! Delivers each tick to the kernel, and reports it.
 
+use super::Timer;
 use crate::csr;
 use crate::hart::cause;
 use crate::wire::{FIRMWARE_SIZE, Kind, RAM_START, Stop};
@@ -7,6 +8,10 @@ use crate::{Firmware, clock};
 
 /// A kernel that sets its timer late takes one stale tick for each new thread, but no more.
 const HUNG_STALE_TICKS: u32 = 200;
+
+/// So many ticks in a row in which nothing happens are reported, and then four in a second.
+const ALWAYS_REPORTED: u64 = 3;
+const LONGEST_UNREPORTED: u64 = 2_500_000;
 
 /// An address that the kernel cannot execute. It stands in `stvec` while a tick is pending but
 /// held off, so that the firmware learns of the moment when the kernel takes it.
@@ -56,7 +61,7 @@ impl Firmware {
 
     /// The kernel is at the first instruction of its trap handler.
     fn witness_tick(&mut self) {
-        if self.timer.ticks == self.config.tick_limit {
+        if self.timer.ticks - self.timer.all_unreported == self.config.tick_limit {
             self.stop(Stop::TickLimit);
         }
         let now = clock::now();
@@ -71,18 +76,22 @@ impl Firmware {
             self.channel.stop(Stop::TimerNotRearmed, at.pc);
         }
         self.timer.ticks += 1;
-        self.timer.in_handler = true;
-        let fields = [
-            at.pc,
-            at.sp,
-            at.satp,
-            at.user.into(),
-            now,
-            stale.into(),
-            self.current(),
-        ];
-        self.channel.send(Kind::Tick, &fields);
-        if self.config.mark_registers != 0 {
+        if core::mem::replace(&mut self.timer.in_handler, true) {
+self.timer.unreported = 0;
+}
+        self.timer.interrupted = at;
+        (self.timer.settings, self.timer.nested) = (0, 0);
+        let changes = self.look_at_tasks();
+        self.stage_tick(changes);
+        let fields = [at.pc, at.sp, at.satp, at.user.into(), now, stale.into(), self.current(), self.timer.unreported];
+        if !stale && self.may_leave_unreported(now) {
+            self.channel.hold_tick(fields);
+        } else {
+self.timer.reported_at = now;
+            self.channel.send(Kind::Tick, &fields);
+        }
+        self.floats.on_tick(self.timer.ticks, at);
+        if self.marks_registers() {
             self.marks.mark(self.timer.ticks, at, &mut self.hart);
         }
         self.activity.on_tick();
@@ -92,11 +101,37 @@ impl Firmware {
         self.sample_soon();
     }
 
+    /// A timer may be a thousand times as fast as the scheduler. Most of its ticks are only counted.
+    fn may_leave_unreported(&self, now: u64) -> bool {
+        let Timer { uneventful, reported_at, .. } = self.timer;
+        let is_routine = uneventful >= ALWAYS_REPORTED && now - reported_at < LONGEST_UNREPORTED;
+        is_routine && self.tasks.is_watched() && !self.marks_registers()
+    }
+
+    /// Called with the hart as an `sret` leaves it.
     pub fn report_return(&mut self) {
-        if core::mem::take(&mut self.timer.in_handler) {
-            let to = self.hart.context();
-            self.channel
-                .send(Kind::Return, &[to.pc, to.sp, to.satp, to.user.into()]);
+        if let Some(nested) = self.timer.nested.checked_sub(1) {
+self.timer.nested = nested;
+return;
+}
+        let ends_tick = core::mem::take(&mut self.timer.in_handler);
+        let switched = self.tasks.is_watched() && self.current() != self.tasks.current();
+        if !ends_tick && !switched {
+            return;
         }
+        let (from, to) = (self.timer.interrupted, self.hart.context());
+        let changes = self.look_at_tasks();
+        self.floats.on_return(to, &mut self.channel);
+        self.tasks.guard(to.sp);
+        let uneventful = !changes.any && to.shares_stack(from) && to.pc == from.pc;
+        self.timer.uneventful = if uneventful { self.timer.uneventful + 1 } else { 0 };
+        if uneventful && self.channel.drop_tick() {
+            self.timer.unreported += 1;
+self.timer.all_unreported += 1;
+            return;
+        }
+        self.timer.unreported = 0;
+        self.channel.send(Kind::Return, &[to.pc, to.sp, to.satp, to.user.into()]);
+        self.stage_return(changes);
     }
 }

@@ -15,7 +15,8 @@ const START_UP_PATIENCE: u32 = 36;
 
 /// Instructions without work that make a hang.
 const HUNG_WASTED: u64 = 1_500_000_000;
-/// Instructions of any kind that do, per byte of RAM: room to clear it three times at `-O0`.
+/// So many instructions for each byte of RAM make a hang too, even if they are work. That leaves
+/// room to clear all of RAM three times at `-O0`.
 const HUNG_PER_BYTE: u64 = 45;
 
 impl Firmware {
@@ -32,7 +33,11 @@ impl Firmware {
             Doing::Spin if quiet >= SPIN_PATIENCE && can_take_tick => self.skip_to_deadline(),
             // The tick will be held off, so be surer.
             Doing::Spin if self.activity.spins >= COUNT_PATIENCE => self.skip_to_deadline(),
-            Doing::Count if quiet >= patience && can_take_tick => self.skip_to_deadline(),
+            Doing::Count if quiet >= patience && can_take_tick => {
+                if self.guesses_that_it_waits() {
+                    self.skip_to_deadline();
+                }
+            }
             Doing::Count if quiet >= patience => self.hurry_clock_watcher(),
             _ => {}
         }
@@ -55,7 +60,7 @@ impl Firmware {
             .x
             .iter()
             .any(|&value| now.wrapping_sub(value) < JUST_NOW);
-        if watches && self.config.skip_waiting != 0 {
+        if watches && self.config.skip_waiting != 0 && self.guesses_that_it_waits() {
             clock::set(now + TEN_MILLISECONDS);
         }
     }

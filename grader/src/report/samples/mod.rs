@@ -30,6 +30,7 @@ pub fn failing() -> Graded {
         rule: "registers".into(),
         message: "PID 2 lost t0 across tick 107".into(),
         tick: Some(Tick(107)),
+        pid: Some(Pid(2)),
         help: Some("t0 is reused after it was restored".into()),
         ..Finding::default()
     };
@@ -65,6 +66,7 @@ pub fn large() -> Graded {
             timeline.push(Slice {
                 pid: Pid(pid),
                 start,
+                tick: Tick(start),
                 ticks,
                 round,
                 line: lines.len(),
@@ -194,6 +196,8 @@ pub fn quote(line: usize, text: &str, part: &str, label: &str, primary: bool) ->
 
 fn wrong_pick() -> Finding {
     Finding {
+        cause: None,
+        pid: None,
         rule: "pick".into(),
         line: Some(251),
         message: "switched to PID 4, but PID 3 has the smallest counter".into(),
@@ -230,6 +234,7 @@ fn case(name: &str, points: u32, finding: Option<Finding>) -> CaseResult {
         (4, 112, 3, 6, 251),
     ];
     let slice = |(pid, start, ticks, round, line)| Slice {
+        tick: Tick(start),
         pid: Pid(pid),
         start,
         ticks,
@@ -247,6 +252,7 @@ fn case(name: &str, points: u32, finding: Option<Finding>) -> CaseResult {
         score: if finding.is_some() { 0 } else { points }.into(),
         max_score: points.into(),
         mark: String::new(),
+        follows: None,
         hidden: false,
         findings: finding.into_iter().collect(),
         notes: Vec::new(),
@@ -263,6 +269,7 @@ fn graded(verdict: Verdict, cases: Vec<CaseResult>) -> Graded {
         verdict,
         score: cases.iter().map(|case| case.score).sum(),
         max_score: cases.iter().map(|case| case.max_score).sum(),
+        first_cause: None,
         notes: Vec::new(),
         cases,
         runs: vec![RunLog {

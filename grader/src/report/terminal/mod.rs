@@ -1,4 +1,6 @@
 //! The report on the terminal: a line for each testcase, each cause in full, then the verdict.
+//!
+//! The first cause comes last, where it stays on the screen.
 
 mod explain;
 mod timeline;
@@ -8,6 +10,7 @@ use clap::builder::styling::Style;
 use super::cause::Cause;
 use super::words;
 use crate::console::{BAD, FAINT, GOOD, STRONG, UNSURE};
+use crate::points::Points;
 use crate::score::{CaseResult, Graded, Verdict};
 use crate::text::{block, count, plain};
 pub(super) use explain::explain;
@@ -27,19 +30,19 @@ pub fn render(graded: &Graded) -> String {
     }
     parts.push(table(&graded.cases));
     let causes = Cause::all(graded);
-    parts.extend(
-        causes
-            .iter()
-            .take(CAUSES_IN_FULL)
-            .map(|cause| explain(graded, cause)),
-    );
     if causes.len() > CAUSES_IN_FULL {
         let more = count(causes.len() - CAUSES_IN_FULL, "more cause");
         parts.push(format!(
             "{more} not shown; `--html FILE` explains them all."
         ));
     }
-    parts.push(verdict_line(graded));
+    let in_full = causes.iter().take(CAUSES_IN_FULL).rev();
+    parts.extend(in_full.map(|cause| explain(graded, cause)));
+    parts.push(format!(
+        "{}\n{}",
+        words::judged(graded),
+        verdict_line(graded)
+    ));
     parts.join("\n\n")
 }
 
@@ -48,14 +51,24 @@ pub fn verdict_line(graded: &Graded) -> String {
     let style = style(graded.verdict);
     let verdict = words::verdict(graded.verdict).to_uppercase();
     let (score, max, tally) = (graded.score, graded.max_score, words::tally(graded));
-    format!("{style}{verdict}{style:#}  {score}/{max} points  ({tally})\n")
+    let unjudged = match graded.unjudged() {
+        Points::ZERO => String::new(),
+        points => format!("  {UNSURE}{} not judged{UNSURE:#}", count(points, "point")),
+    };
+    format!("{style}{verdict}{style:#}  {score}/{max} points  ({tally}){unjudged}\n")
 }
 
 /// All that there is to say of one testcase, without styles.
 pub(super) fn case_text(graded: &Graded, case: &CaseResult) -> String {
     match Cause::of(case) {
-        Some(cause) => unstyled(&explain(graded, &cause)),
-        None => block(&case.notes.join("\n")),
+        Some(cause) => format!(
+            "{}\n\n{}",
+            plain(&case.mark),
+            unstyled(&explain(graded, &cause))
+        )
+        .trim_start()
+        .into(),
+        None => block(&words::remarks(case).join("\n")),
     }
 }
 
@@ -92,16 +105,26 @@ fn table(cases: &[CaseResult]) -> String {
         .join("\n")
 }
 
+/// Each cause is told once. A row that follows from it says so, or why it has some points.
 fn remark(case: &CaseResult, earlier: &[CaseResult]) -> String {
     let reason = words::reason(case);
     let Some(first) = case.findings.first() else {
         return reason;
     };
-    let alike =
-        |other: &&CaseResult| first.rule != super::hidden::RULE && words::reason(other) == reason;
-    match earlier.iter().find(alike) {
-        Some(other) => format!("{FAINT}as in {}{FAINT:#}", plain(&other.name)),
-        None => reason,
+    let alike = |other: &&CaseResult| {
+        first.rule != super::hidden::RULE
+            && other.follows.is_none()
+            && words::reason(other) == reason
+    };
+    let source = case
+        .follows
+        .as_ref()
+        .or(earlier.iter().find(alike).map(|other| &other.name));
+    match (source, case.score > Points::ZERO) {
+        (Some(_), true) => format!("{FAINT}{}{FAINT:#}", plain(&case.mark)),
+        (Some(source), false) => format!("{FAINT}follows from {}{FAINT:#}", plain(source)),
+        (None, true) => format!("{reason} {FAINT}({}){FAINT:#}", plain(&case.mark)),
+        (None, false) => reason,
     }
 }
 

@@ -1,39 +1,51 @@
 //! Reports a crash as its first fault.
 
+use crate::cause::Cause;
 use crate::events::Kind;
 use crate::finding::{Finding, Source};
-use crate::ids::{Address, Tick};
+use crate::ids::{Address, Pid};
 use crate::recording::wire::{FIRMWARE_SIZE, RAM_START};
 use crate::recording::{Ending, Fault, Hang, Place, Report, Seen};
-use crate::rules::Trial;
+use crate::rules::Evidence;
 
 const ILLEGAL_INSTRUCTION: u64 = 2;
 const BREAKPOINT: u64 = 3;
+const USER_CALL: u64 = 8;
 const FETCH_PAGE_FAULT: u64 = 12;
 /// An address below this is a field of a null pointer.
 const TINY: u64 = 0x1000;
 
-pub fn diagnose(trial: &Trial) -> Option<Finding> {
-    if trial.complete || !trial.is_over() {
+pub fn diagnose(evidence: &Evidence) -> Option<Finding> {
+    if evidence.complete || !evidence.is_over() {
         return None;
     }
-    let (index, fault) = first_fault(trial)?;
-    let ticks = trial.reports[..index].iter().filter(is_tick).count() as u64;
-    let place = |address| trial.recording.places.get(&address);
+    let (index, fault) = first_fault(evidence)?;
+    let tick = super::history::interrupts(&evidence.reports[..index])
+        .last()
+        .map(|it| it.number);
+    let place = |address| evidence.recording.places.get(&address);
     let (here, caller) = (place(fault.at.pc), place(fault.ra));
     let message = format!("the kernel crashed: {}{}", describe(fault), within(here));
     let Fault { at, ra, .. } = fault;
     let caller = within(caller);
     Some(Finding {
-        tick: (ticks > 0).then_some(Tick(ticks)),
+        tick,
+        pid: evidence.state.on_cpu(),
         notes: vec![format!(
             "pc is {}, sp is {}, and ra is {ra}{caller}",
             at.pc, at.sp
         )],
-        help: Some(hint(trial, fault, trial.reports[index].offset, ticks).into()),
         source: here.and_then(source),
-        ..trial.finding_at("crash", trial.reports[index].offset, message)
+        ..evidence.finding_at(
+            cause(evidence, fault, index),
+            evidence.reports[index].offset,
+            message,
+        )
     })
+}
+
+pub(super) fn has_crashed(evidence: &Evidence) -> bool {
+    first_fault(evidence).is_some()
 }
 
 fn is_tick(report: &&Report) -> bool {
@@ -41,18 +53,26 @@ fn is_tick(report: &&Report) -> bool {
 }
 
 /// The first fault after which no tick took the schedule further. Earlier ones were handled.
-fn first_fault<'a>(trial: &Trial<'a>) -> Option<(usize, &'a Fault)> {
-    let last_event = trial.events.last().map(|event| event.offset());
+fn first_fault<'a>(evidence: &Evidence<'a>) -> Option<(usize, &'a Fault)> {
+    let last_event = evidence.events.last().map(|event| event.offset());
     let led_to_event = |report: &Report| is_tick(&report) && Some(report.offset) <= last_event;
-    let progress = trial.reports.iter().rposition(led_to_event).unwrap_or(0);
+    let progress = match evidence.machine {
+        Some(machine) => machine
+            .all
+            .iter()
+            .rfind(|it| it.acted() && it.entered.is_some())
+            .map(|it| it.reports.start),
+        None => evidence.reports.iter().rposition(led_to_event),
+    };
+    let progress = progress.unwrap_or(0);
     let loops = matches!(
-        trial.ending,
+        evidence.ending,
         Some(Ending::Hang {
             kind: Hang::FaultLoop,
             ..
         })
     );
-    let faults = trial
+    let faults = evidence
         .reports
         .iter()
         .enumerate()
@@ -86,6 +106,10 @@ fn describe(fault: &Fault) -> String {
         5 => format!("a load from the bad address {tval}"),
         6 => format!("a misaligned store to {tval}"),
         7 => format!("a store to the bad address {tval}"),
+        USER_CALL => format!(
+            "an `ecall` from user mode at {} that is never stepped over",
+            at.pc
+        ),
         FETCH_PAGE_FAULT => format!("a page fault on the instruction at {tval}"),
         13 => format!("a page fault on a load from {tval}"),
         15 => format!("a page fault on a store to {tval}"),
@@ -93,38 +117,54 @@ fn describe(fault: &Fault) -> String {
     }
 }
 
-fn hint(trial: &Trial, fault: &Fault, offset: usize, ticks: u64) -> &'static str {
+/// What the fault looks like. Where its circumstances say nothing, it is just a fault.
+fn cause(evidence: &Evidence, fault: &Fault, index: usize) -> Cause {
     let Address(address) = fault.tval;
-    let jumps = matches!(fault.cause, 0 | 1 | ILLEGAL_INSTRUCTION | FETCH_PAGE_FAULT);
-    let before = trial
+    let fetches = matches!(fault.cause, 0 | 1 | ILLEGAL_INSTRUCTION | FETCH_PAGE_FAULT);
+    let in_code = evidence.recording.places.contains_key(&fault.at.pc);
+    let jumped = fetches && !(in_code && fault.cause == ILLEGAL_INSTRUCTION);
+    let on_bad_stack = !fetches && address.abs_diff(fault.at.sp.0) < TINY / 2;
+    let ticks = evidence.reports[..index].iter().filter(is_tick).count();
+    let started = has_started_a_thread(evidence, index);
+    if fault.cause == USER_CALL {
+        Cause::RepeatedCall
+    } else if fetches && !jumped {
+        if fault.at.user {
+            Cause::PrivilegedInUserMode
+        } else {
+            Cause::Fault
+        }
+    } else if (jumped || on_bad_stack) && ticks == 1 && !started {
+        Cause::CrashAtFirstSwitch
+    } else if !fetches && address < TINY {
+        if ticks == 1 && !started {
+            Cause::NullAtFirstTick
+        } else {
+            Cause::NullPointer
+        }
+    } else if address >> 48 == 0xffff && address < TINY.wrapping_neg() && fault.at.satp == 0 {
+        Cause::PagingOff
+    } else if jumped && ticks > 0 {
+        Cause::BadJump
+    } else if (RAM_START..RAM_START + FIRMWARE_SIZE).contains(&address) {
+        Cause::FirmwareMemory
+    } else {
+        Cause::Fault
+    }
+}
+
+/// Whether a thread had begun to run its own code before the report at `index`.
+fn has_started_a_thread(evidence: &Evidence, index: usize) -> bool {
+    let offset = evidence.reports[index].offset;
+    let printed = evidence
         .events
         .iter()
-        .take_while(|event| event.offset() < offset);
-    let turns: Vec<Kind> = before
-        .map(|event| event.kind)
-        .filter(|&kind| kind != Kind::Set)
-        .collect();
-    let just_switched =
-        !turns.is_empty() && turns.iter().all(|&kind| kind == Kind::Switch) && ticks <= 1;
-    if just_switched {
-        "it came right after the first switch: check the offsets of the saved context in \
-         __switch_to, and that a new thread's `sp` is `(uint64)task + PGSIZE`"
-    } else if !jumps && address < TINY && ticks > 0 && turns.is_empty() {
-        "the first tick met a null pointer: enable the timer interrupt only after task_init() \
-         has set `current` and every task, and keep loops inside the task array"
-    } else if !jumps && address < TINY {
-        "an address so small is a null pointer plus an offset: look for a pointer that was never \
-         set, or an index past the task array"
-    } else if address >> 48 == 0xffff && fault.at.satp == 0 {
-        "that is a virtual address, but paging is off: the kernel is linked for a later lab"
-    } else if jumps {
-        "`ra` or `sepc` held no address of code: check what the trap entry and __switch_to save \
-         and restore"
-    } else if (RAM_START..RAM_START + FIRMWARE_SIZE).contains(&address) {
-        "that memory is the firmware's"
-    } else {
-        "`tickmark debug` starts the same run under gdb"
-    }
+        .any(|event| event.kind == Kind::Running && event.offset() < offset);
+    let decisions = evidence.machine.iter().flat_map(|machine| machine.all);
+    printed
+        || decisions
+            .filter(|it| it.reports.end < index)
+            .any(|it| it.next != Pid::IDLE)
 }
 
 /// What follows an address in a sentence: nothing, if its place is not known.

@@ -1,16 +1,17 @@
 //! The firmware's reports and the log's events, side by side.
 
+use crate::cause::Cause;
 use crate::events::{Event, Kind, Life};
 use crate::finding::Finding;
-use crate::ids::{Address, Pid, Tick};
-use crate::recording::{Context, Interrupt, Printer, Seen};
-use crate::rules::{Departure, Trial};
-
-pub const PAGE: u64 = 4096;
+use crate::ids::{Pid, Tick};
+use crate::recording::{Context, Interrupt, Printer, Report, Seen};
+use crate::rules::{Departure, Evidence};
 
 /// One timer interrupt, from start to end.
 pub struct Handled<'a> {
     pub number: Tick,
+    /// The index of its report.
+    pub report: usize,
     /// How many serial bytes came before it.
     pub offset: usize,
     pub interrupt: &'a Interrupt,
@@ -31,6 +32,30 @@ impl Handled<'_> {
     }
 }
 
+pub fn interrupts(reports: &[Report]) -> Vec<Handled<'_>> {
+    let mut ticks = Vec::<Handled>::new();
+    for (index, report) in reports.iter().enumerate() {
+        match (&report.seen, ticks.last_mut()) {
+            (Seen::Tick(interrupt), last) => {
+                let earlier = last
+                    .map_or(0, |last| last.number.0)
+                    .saturating_add(interrupt.unreported);
+                ticks.push(Handled {
+                    number: Tick(earlier.saturating_add(1)),
+                    report: index,
+                    offset: report.offset,
+                    interrupt,
+                    returned: None,
+                    handed_on: false,
+                });
+            }
+            (Seen::Return(to), Some(tick)) => _ = tick.returned.get_or_insert((report.offset, to)),
+            _ => {}
+        }
+    }
+    ticks
+}
+
 /// A tick that found a known thread on the CPU: the first tick after a line that names it.
 pub struct Sighting<'a> {
     pub event: &'a Event,
@@ -38,35 +63,24 @@ pub struct Sighting<'a> {
 }
 
 pub struct History<'a> {
-    trial: &'a Trial<'a>,
+    evidence: &'a Evidence<'a>,
     pub ticks: Vec<Handled<'a>>,
     printers: Vec<(usize, &'a Printer)>,
 }
 
 impl<'a> History<'a> {
-    pub fn of(trial: &'a Trial) -> Self {
-        let (mut ticks, mut printers) = (Vec::<Handled>::new(), Vec::new());
-        for report in trial.reports {
-            let (offset, number) = (report.offset, Tick(ticks.len() as u64 + 1));
-            match (&report.seen, ticks.last_mut()) {
-                (Seen::Tick(interrupt), _) => {
-                    ticks.push(Handled {
-                        number,
-                        offset,
-                        interrupt,
-                        returned: None,
-                        handed_on: false,
-                    });
-                }
-                (Seen::Return(to), Some(tick)) => _ = tick.returned.get_or_insert((offset, to)),
-                (Seen::Print(printer), _) => printers.push((offset, printer)),
-                _ => {}
-            }
-        }
+    pub fn of(evidence: &'a Evidence) -> Self {
+        let printers = evidence
+            .reports
+            .iter()
+            .filter_map(|report| match &report.seen {
+                Seen::Print(printer) => Some((report.offset, printer)),
+                _ => None,
+            });
         let mut history = History {
-            trial,
-            ticks,
-            printers,
+            evidence,
+            ticks: interrupts(evidence.reports),
+            printers: printers.collect(),
         };
         for event in history.events().filter(|event| may_leave(event)) {
             let before = history.ticks_before(event).len();
@@ -81,8 +95,8 @@ impl<'a> History<'a> {
 
     /// The events that say which thread has the CPU, or that it gives the CPU up.
     pub fn events(&self) -> impl Iterator<Item = &'a Event> + use<'a> {
-        let policy = &self.trial.state.policy;
-        self.trial
+        let policy = &self.evidence.state.policy;
+        self.evidence
             .events
             .iter()
             .filter(move |event| match event.kind {
@@ -93,7 +107,7 @@ impl<'a> History<'a> {
     }
 
     pub fn is_idle(&self, pid: Pid) -> bool {
-        pid == Pid::IDLE && self.trial.state.policy.idle
+        pid == Pid::IDLE && self.evidence.state.policy.idle
     }
 
     pub fn ticks_before(&self, event: &Event) -> &[Handled<'a>] {
@@ -125,12 +139,17 @@ impl<'a> History<'a> {
     }
 
     /// A departure at the line of `event`.
-    pub fn at(&self, event: &Event, message: String, label: impl Into<String>) -> Departure {
+    pub fn at(
+        &self,
+        cause: Cause,
+        event: &Event,
+        message: String,
+        label: impl Into<String>,
+    ) -> Departure {
         let tick = self.ticks_before(event).last().map(|tick| tick.number);
         Departure::from(Finding {
-            message,
             tick,
-            ..Finding::default()
+            ..Finding::new(cause, message)
         })
         .at_pid(event, label)
     }
@@ -140,9 +159,4 @@ impl<'a> History<'a> {
 pub fn may_leave(event: &Event) -> bool {
     use Life::*;
     matches!(event.kind, Kind::Life(Yield | Sleep | Exit | PreemptOn))
-}
-
-/// The page of the word that was pushed last. An empty stack's `sp` is just past its page.
-pub fn stack_page(sp: Address) -> u64 {
-    sp.0.wrapping_sub(1) / PAGE
 }

@@ -1,23 +1,27 @@
 //! Rules about what the firmware saw, and the diagnosis of a run that was cut short.
 
+pub mod claims;
 mod crash;
 mod hang;
 mod history;
 mod limit;
+pub mod milestones;
 pub mod own_stack;
 pub mod preempted;
 pub mod registers;
+pub mod resume;
 pub mod share;
+pub mod tick;
 pub mod user_mode;
 
-use super::Trial;
+use super::Evidence;
 use crate::finding::Finding;
 pub use hang::{describe_hang, is_storm};
 pub use limit::limit_reached;
 
 /// The crash or hang that cut a live run short, if there was one.
-pub fn diagnose(trial: &Trial) -> Option<Finding> {
-    crash::diagnose(trial)
-        .or_else(|| hang::diagnose(trial))
-        .or_else(|| limit::diagnose(trial))
+pub fn diagnose(evidence: &Evidence) -> Option<Finding> {
+    crash::diagnose(evidence)
+        .or_else(|| hang::diagnose(evidence))
+        .or_else(|| limit::diagnose(evidence))
 }

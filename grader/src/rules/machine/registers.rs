@@ -1,9 +1,13 @@
 //! A preempted thread gets back every register, its `pc` and its `sp`.
 
 use super::history::History;
+use crate::cause::Cause;
 use crate::finding::Finding;
+use crate::ids::{Pid, Tick};
+use crate::recording::wire::TAG;
 use crate::recording::{Resume, Seen};
-use crate::rules::{Outcome, Trial};
+use crate::rules::{Decisions, Evidence, Outcome};
+use crate::witness::machine::Arrival;
 
 /// By number. `x0` cannot be lost, so its place stands for `sepc`.
 const NAMES: [&str; 32] = [
@@ -11,47 +15,95 @@ const NAMES: [&str; 32] = [
     "a5", "a6", "a7", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4",
     "t5", "t6",
 ];
+const FLOAT_NAMES: [&str; 32] = [
+    "ft0", "ft1", "ft2", "ft3", "ft4", "ft5", "ft6", "ft7", "fs0", "fs1", "fa0", "fa1", "fa2",
+    "fa3", "fa4", "fa5", "fa6", "fa7", "fs2", "fs3", "fs4", "fs5", "fs6", "fs7", "fs8", "fs9",
+    "fs10", "fs11", "ft8", "ft9", "ft10", "ft11",
+];
+const SEPC: u32 = 1;
+/// So many losses are searched for one that hit a known thread.
+const EXAMPLES: usize = 64;
 
-pub fn judge(trial: &Trial) -> Outcome {
-    let resumes = trial
-        .reports
-        .iter()
-        .filter_map(|report| match &report.seen {
-            Seen::Resume(resume) => Some((report.offset, resume)),
-            _ => None,
-        });
-    let resumes: Vec<(usize, &Resume)> = resumes.collect();
-    let is_bad = |(_, resume): &&(usize, &Resume)| resume.lost != 0 || resume.drift != 0;
-    // The firmware repairs each loss, so the whole run can be waited for, to name them all.
-    match resumes.iter().find(is_bad).filter(|_| trial.is_over()) {
-        Some(_) => Outcome::Broken(describe(
-            trial,
-            &Vec::from_iter(resumes.iter().filter(is_bad).copied()),
-        )),
-        None if resumes.is_empty() => Outcome::unsure(
+/// A resumption, and how many serial bytes came before it.
+type Loss<'a> = (usize, &'a Resume);
+
+pub fn inspect(evidence: &Evidence) -> Outcome {
+    let (mut resumed, mut losses, mut floats) = (false, Vec::new(), Vec::new());
+    for report in evidence.reports {
+        match &report.seen {
+            Seen::Resume(resume) if resume.lost != 0 || resume.drift != 0 => {
+                losses.push((report.offset, resume))
+            }
+            Seen::Resume(_) => resumed = true,
+            Seen::Floats(resume) => floats.push((report.offset, resume)),
+            _ => {}
+        }
+    }
+    // Where the marks came late in the run, an earlier tick may show the same without them.
+    let unmarked = evidence.machine.and_then(lost_pc);
+    losses.splice(
+        ..0,
+        unmarked.iter().map(|(offset, resume)| (*offset, resume)),
+    );
+    match (&losses[..], &floats[..]) {
+        ([], []) if !resumed => Outcome::unsure(
             "no preempted thread was seen to resume",
             "the trap handler must end in `sret`, on the stack pointer that the thread had",
         ),
-        None => Outcome::Held,
+        // The firmware repairs each loss, so the whole run can be waited for, to name them all.
+        _ if !evidence.is_over() => Outcome::Held,
+        ([], []) => Outcome::Held,
+        ([], floats) => Outcome::Broken(describe(evidence, floats, &FLOAT_NAMES, |_| {
+            Cause::LostFloat
+        })),
+        (losses, _) => Outcome::Broken(describe(evidence, losses, &NAMES, cause)),
     }
 }
 
-fn describe(trial: &Trial, bad: &[(usize, &Resume)]) -> Finding {
-    let lost = bad.iter().fold(0, |lost, (_, resume)| lost | resume.lost);
-    let names: Vec<&str> = (0..32)
-        .filter(|n| lost >> n & 1 != 0)
-        .map(|n| NAMES[n])
-        .collect();
-    let history = History::of(trial);
-    // A thread makes a better example than the idle loop does.
-    let victim = |resume: &Resume| history.sightings().find(|it| it.tick.number == resume.tick);
-    let named = bad
+fn lost_pc(machine: Decisions) -> Option<(usize, Resume)> {
+    machine.observed.decisions.iter().find_map(|decision| {
+        let (Arrival::Displaced(parked), to) = (decision.arrival, decision.entered?) else {
+            return None;
+        };
+        (parked.sp == to.sp).then_some(())?;
+        let earlier = machine
+            .observed
+            .decisions
+            .iter()
+            .take_while(|it| it.tick <= decision.tick);
+        let preempted = earlier.filter(|it| it.holder == decision.next).last()?;
+        let resume = Resume {
+            tick: preempted.tick,
+            lost: SEPC,
+            drift: 0,
+            on_stack: 0,
+            values: Some((parked.pc.0, to.pc.0)),
+        };
+        Some((decision.bytes.end, resume))
+    })
+}
+
+fn describe(
+    evidence: &Evidence,
+    losses: &[Loss],
+    names: &[&str; 32],
+    cause: fn(&Resume) -> Cause,
+) -> Finding {
+    let lost = losses
         .iter()
-        .take(64)
-        .find_map(|&(offset, it)| Some((offset, it, Some(victim(it)?))));
-    let (offset, resume, victim) = named.unwrap_or((bad[0].0, bad[0].1, None));
-    let thread = victim.map_or("a thread".into(), |it| format!("PID {}", it.event.pid));
-    let drift = bad
+        .fold(0, |lost, (_, resume)| lost | resume.lost);
+    let listed: Vec<&str> = (0..32)
+        .filter(|n| lost >> n & 1 != 0)
+        .map(|n| names[n])
+        .collect();
+    let history = History::of(evidence);
+    // A thread makes a better example than the idle loop does.
+    let with_victim = |&(offset, resume): &(usize, _)| {
+        Some((offset, resume, Some(victim(evidence, &history, resume)?)))
+    };
+    let named = losses.iter().take(EXAMPLES).find_map(with_victim);
+    let (offset, resume, pid) = named.unwrap_or((losses[0].0, losses[0].1, None));
+    let drift = losses
         .iter()
         .map(|(_, resume)| resume.drift)
         .find(|&drift| drift != 0);
@@ -59,8 +111,9 @@ fn describe(trial: &Trial, bad: &[(usize, &Resume)]) -> Finding {
         let way = if drift < 0 { "down" } else { "up" };
         format!("moves `sp` {way} by {} bytes", drift.unsigned_abs())
     });
-    let loses = (lost != 0).then(|| format!("loses {}", names.join(", ")));
+    let loses = (lost != 0).then(|| format!("loses {}", listed.join(", ")));
     let harm: Vec<String> = loses.into_iter().chain(drifts).collect();
+    let thread = pid.map_or("a thread".into(), |pid| format!("PID {pid}"));
     let message = format!(
         "a tick {}: first seen when {thread} resumed after tick {}",
         harm.join(" and "),
@@ -68,37 +121,67 @@ fn describe(trial: &Trial, bad: &[(usize, &Resume)]) -> Finding {
     );
     Finding {
         tick: Some(resume.tick),
-        help: Some(hints(&names, drift.is_some()).join("\n")),
-        ..trial.finding_at("registers", offset, message)
+        pid,
+        notes: values(resume, names).into_iter().collect(),
+        ..evidence.finding_at(cause(resume), offset, message)
     }
 }
 
-fn hints(names: &[&str], drifts: bool) -> Vec<&'static str> {
-    let is_saved = |name: &&str| name.starts_with('s') && *name != "sepc";
-    let is_other = |name: &&str| !name.starts_with('s');
-    let hints = [
-        (
-            names.contains(&"sepc"),
-            "save `sepc` on the stack at each trap and restore it before `sret`: the next \
-             thread's trap overwrites it",
-        ),
-        (
-            names.iter().any(is_other),
-            "the trap entry must save a register before it uses it, as for `sepc` or `sscratch`, \
-             and must not use it after restoring it",
-        ),
-        (
-            names.iter().any(is_saved),
-            "__switch_to must save and load all of s0 to s11, each at its own offset",
-        ),
-        (
-            drifts,
-            "the trap exit must add to `sp` exactly what the entry took from it",
-        ),
-    ];
-    hints
-        .into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, hint)| hint)
-        .collect()
+fn victim(evidence: &Evidence, history: &History, resume: &Resume) -> Option<Pid> {
+    match evidence.machine {
+        Some(machine) => {
+            let decision = machine
+                .observed
+                .decisions
+                .iter()
+                .find(|it| it.tick == resume.tick);
+            decision.map(|it| it.holder).filter(|&pid| pid != Pid::IDLE)
+        }
+        None => history
+            .sightings()
+            .find(|it| it.tick.number == resume.tick)
+            .map(|it| it.event.pid),
+    }
+}
+
+/// The tick and the register whose mark `value` is.
+fn marked(value: u64) -> Option<(Tick, usize)> {
+    let (tick, register) = ((value ^ TAG) >> 8, value as u8 as usize);
+    (value >> 48 == TAG >> 48 && register < NAMES.len()).then_some((Tick(tick), register))
+}
+
+fn values(resume: &Resume, names: &[&str; 32]) -> Option<String> {
+    let ((due, found), first) = (resume.values?, resume.lost.trailing_zeros() as usize);
+    let meaning = match marked(found) {
+        Some((tick, register)) if tick == resume.tick => {
+            format!(", which is what {} held", NAMES[register])
+        }
+        Some((tick, register)) => {
+            format!(", which is what {} held at tick {tick}", NAMES[register])
+        }
+        None => String::new(),
+    };
+    Some(format!(
+        "{} was {due:#x} at the tick, and {found:#x} afterwards{meaning}",
+        names.get(first)?
+    ))
+}
+
+fn cause(resume: &Resume) -> Cause {
+    let first = resume.lost.trailing_zeros() as usize;
+    let is_callee_saved = NAMES.get(first).is_some_and(|name| name.starts_with('s'));
+    match resume.values {
+        _ if resume.drift != 0 => Cause::StackPointerDrifts,
+        Some((due, found)) if resume.lost & SEPC != 0 && found == due.wrapping_add(4) => {
+            Cause::PcAdvanced
+        }
+        _ if resume.lost & SEPC != 0 => Cause::LostPc,
+        Some((_, found)) if marked(found).is_some_and(|(_, register)| register != first) => {
+            Cause::RegistersMixedUp
+        }
+        _ if resume.on_stack >> first & 1 != 0 => Cause::RegisterNotRestored,
+        _ if is_callee_saved => Cause::LostSavedRegister,
+        _ if resume.on_stack != 0 => Cause::RegisterNotSaved,
+        _ => Cause::LostRegister,
+    }
 }

@@ -1,21 +1,27 @@
 //! Each thread gets its due of the CPU's time.
 //!
-//! The time between two ticks goes to whichever stack or address space the second one interrupts.
+//! Without the task table, the time between two ticks goes to whichever stack or address space the second one interrupts.
 //! Only whole rounds count, and only those before a thread first leaves or joins by itself.
 
 use std::collections::BTreeMap;
 
-use super::history::{Handled, History, stack_page};
+use super::history::{Handled, History};
+use crate::cause::Cause;
 use crate::events::Kind;
 use crate::finding::Finding;
 use crate::ids::Pid;
-use crate::model::Slice;
-use crate::rules::{Outcome, Trial};
+use crate::rules::{Evidence, Outcome};
+use crate::schedule::Slice;
 
-pub fn judge(trial: &Trial) -> Outcome {
-    let history = History::of(trial);
-    let slices = whole_rounds(trial, &history);
-    let (dues, times) = (dues(trial, slices), times(&history, slices));
+pub fn inspect(evidence: &Evidence) -> Outcome {
+    let (dues, times) = match evidence.machine {
+        Some(_) => accounts(evidence.slices),
+        None => {
+            let history = History::of(evidence);
+            let slices = whole_rounds(evidence, &history);
+            (dues(evidence, slices), times(&history, slices))
+        }
+    };
     let (all_due, all_time): (f64, f64) = (dues.values().sum(), times.values().sum());
     if all_time == 0.0 || all_due == 0.0 {
         return Outcome::unsure(
@@ -31,12 +37,12 @@ pub fn judge(trial: &Trial) -> Outcome {
         )
     });
     let miss = |&(_, got, due): &(_, f64, f64)| 100.0 * (got - due).abs() / due;
-    let tolerance = trial.case.share_tolerance;
+    let tolerance = evidence.case.share_tolerance;
     let worst = shares
         .clone()
         .max_by(|one, other| miss(one).total_cmp(&miss(other)));
     let Some((pid, got, due)) =
-        worst.filter(|worst| trial.is_over() && miss(worst) > tolerance.into())
+        worst.filter(|worst| evidence.is_over() && miss(worst) > tolerance.into())
     else {
         return Outcome::Held;
     };
@@ -45,40 +51,55 @@ pub fn judge(trial: &Trial) -> Outcome {
         .map(|(pid, got, _)| format!("{pid} ({got:.0}%)"))
         .collect();
     Outcome::Broken(Finding {
-        message: format!("PID {pid} got {got:.0}% of the CPU, but its due is {due:.0}%"),
+        pid: Some(*pid),
         notes: vec![
             format!("shares by PID: {}", listed.join("  ")),
             format!("a share may miss its due by {tolerance}% of it"),
         ],
-        help: Some(
-            "every thread must get its slice once a round, and every tick must be equally long"
-                .into(),
-        ),
-        ..Finding::default()
+        ..Finding::new(
+            Cause::UnfairShare,
+            format!("PID {pid} got {got:.0}% of the CPU, but its due is {due:.0}%"),
+        )
     })
 }
 
-fn whole_rounds<'a>(trial: &Trial<'a>, history: &History) -> &'a [Slice] {
+/// Each thread's counters and its time, where the machine has timed every slice. The first round
+/// bears the marks of start-up.
+fn accounts(slices: &[Slice]) -> (BTreeMap<Pid, f64>, BTreeMap<Pid, f64>) {
+    let (mut dues, mut times) = (BTreeMap::new(), BTreeMap::new());
+    for slice in slices
+        .iter()
+        .filter(|it| it.round > 1 && it.end.is_some() && !it.given_up)
+    {
+        if let Some((counter, account)) = slice.counter.zip(slice.account) {
+            *dues.entry(slice.pid).or_default() += counter as f64;
+            *times.entry(slice.pid).or_default() += account.time as f64;
+        }
+    }
+    (dues, times)
+}
+
+fn whole_rounds<'a>(evidence: &Evidence<'a>, history: &History) -> &'a [Slice] {
     let change = history
         .events()
         .find(|event| matches!(event.kind, Kind::Life(_)));
     let change = change.map_or(usize::MAX, |event| event.offset());
-    let steady = trial
+    let steady = evidence
         .slices
         .partition_point(|slice| slice.end.is_some_and(|end| end < change));
-    let unfinished = trial
+    let unfinished = evidence
         .slices
         .get(steady)
-        .map_or(trial.state.round, |slice| slice.round);
-    &trial.slices[..trial
+        .map_or(evidence.state.round, |slice| slice.round);
+    &evidence.slices[..evidence
         .slices
         .partition_point(|slice| slice.round < unfinished)
         .min(steady)]
 }
 
 /// Weights, in no unit.
-fn dues(trial: &Trial, slices: &[Slice]) -> BTreeMap<Pid, f64> {
-    let policy = &trial.state.policy;
+fn dues(evidence: &Evidence, slices: &[Slice]) -> BTreeMap<Pid, f64> {
+    let policy = &evidence.state.policy;
     let mut dues = BTreeMap::new();
     for slice in slices {
         let counter = slice.counter.unwrap_or(0) as f64;
@@ -102,7 +123,7 @@ fn dues(trial: &Trial, slices: &[Slice]) -> BTreeMap<Pid, f64> {
 fn times(history: &History, slices: &[Slice]) -> BTreeMap<Pid, f64> {
     let home = |tick: &Handled| {
         let at = tick.interrupt.interrupted;
-        (at.user, if at.user { at.satp } else { stack_page(at.sp) })
+        (at.user, if at.user { at.satp } else { at.sp.stack_page() })
     };
     let mut owners = BTreeMap::new();
     for sighting in history.sightings() {

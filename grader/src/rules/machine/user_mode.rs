@@ -3,21 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::history::History;
+use crate::cause::Cause;
 use crate::events::{Event, Kind, Life};
-use crate::rules::{Departure, Outcome, Trial};
+use crate::rules::{Departure, Evidence, Outcome};
 
-/// The bits of `satp` that name the root page table. Those above are the ASID and the mode.
-const ROOT: u64 = (1 << 44) - 1;
 const MODE_SHIFT: u32 = 60;
 
-const OWN_TABLE: &str = "\
-    give each process a root page table of its own, and write it to `satp` on the way to user \
-    mode";
-
-pub fn judge(trial: &Trial) -> Outcome {
-    let history = History::of(trial);
+pub fn inspect(evidence: &Evidence) -> Outcome {
+    let history = History::of(evidence);
     let departure =
-        without_own_table(&history).or_else(|| never_user(&history).filter(|_| trial.is_over()));
+        without_own_table(&history).or_else(|| never_user(&history).filter(|_| evidence.is_over()));
     match (departure, history.sightings().next()) {
         (Some(departure), _) => Outcome::Broken(departure.finding),
         (None, Some(_)) => Outcome::Held,
@@ -35,17 +30,19 @@ fn without_own_table(history: &History) -> Option<Departure> {
         if event.kind == Kind::Life(Life::Exit) {
             owners.retain(|_, owner| owner.pid != pid);
         }
-        let satp = Some(tick?.interrupt.interrupted).filter(|at| at.user)?.satp;
+        let at = tick?.interrupt.interrupted;
+        let (root, satp) = (at.space()?, at.satp);
         let label = format!("satp is {satp:#x}");
         if satp >> MODE_SHIFT == 0 {
-            return Some(
-                history
-                    .at(event, format!("PID {pid} runs with paging off"), label)
-                    .help(OWN_TABLE),
-            );
+            return Some(history.at(
+                Cause::NoOwnPageTable,
+                event,
+                format!("PID {pid} runs with paging off"),
+                label,
+            ));
         }
         let other = owners
-            .insert(satp & ROOT, event)
+            .insert(root, event)
             .filter(|other| other.pid != pid)?;
         let message = format!(
             "PID {} and PID {pid} run under the same page table",
@@ -53,9 +50,8 @@ fn without_own_table(history: &History) -> Option<Departure> {
         );
         Some(
             history
-                .at(event, message, label)
-                .given_pid(Some(other), "the same table")
-                .help(OWN_TABLE),
+                .at(Cause::NoOwnPageTable, event, message, label)
+                .given_pid(Some(other), "the same table"),
         )
     })
 }
@@ -70,6 +66,11 @@ fn never_user(history: &History) -> Option<Departure> {
         .find(|it| !processes.contains(&it.event.pid))?
         .event;
     let message = format!("PID {} never ran in user mode", event.pid);
-    let departure = history.at(event, message, "every tick found it in supervisor mode");
-    Some(departure.help("clear `sstatus.SPP` before the `sret` that starts a process"))
+    let departure = history.at(
+        Cause::NeverInUserMode,
+        event,
+        message,
+        "every tick found it in supervisor mode",
+    );
+    Some(departure)
 }

@@ -7,7 +7,7 @@ mod wording;
 
 use super::{Departure, Outcome, Watch};
 use crate::ids::Pid;
-use crate::model::{Slice, Start, State, Step, Thread, rank};
+use crate::schedule::{Slice, Start, State, Step, Thread, rank};
 use crate::suite::{Pick, RuleName, Ties};
 use wording::Miss;
 
@@ -48,7 +48,7 @@ impl Watch for RightPick {
                 None
             }
             Step::Pick { slice, known } => self.picked(slice, known, state),
-            Step::SliceEnd { slice, by } if slice.counter.is_none() && slice.beats > 0 => {
+            Step::SliceEnd { slice, by } if slice.counter.is_none() && slice.ticks_shown > 0 => {
                 // The last slice of a round may have run on into the next.
                 let more_to_come = state
                     .threads
@@ -58,7 +58,7 @@ impl Watch for RightPick {
                 let mut turn = self
                     .turns
                     .pop_if(|turn| exact && turn.slice.index == slice.index)?;
-                turn.thread.counter = turn.thread.counter.or(Some(slice.beats as i64));
+                turn.thread.counter = turn.thread.counter.or(Some(slice.ticks_shown as i64));
                 self.judge(turn, None, false, state)
             }
             _ => None,
@@ -74,14 +74,19 @@ impl Watch for RightPick {
         let other = Pick::ALL
             .into_iter()
             .find(|pick| self.whole_round && fits(pick));
-        let line = |reading: &&Reading| reading.first.as_ref().and_then(|first| first.finding.line);
+        let moment = |reading: &&Reading| {
+            reading
+                .first
+                .as_ref()
+                .and_then(|first| Some((first.finding.tick?, first.finding.line)))
+        };
         let accepted = self.accepted.iter().map(|&pick| self.reading(pick));
         // A kernel with a policy of its own is wrong from the start; any other, where it first
         // leaves the reading that it mostly keeps to.
         let blamed = match other {
-            Some(_) => accepted.min_by_key(line),
+            Some(_) => accepted.min_by_key(moment),
             None => {
-                accepted.min_by_key(|reading| (reading.misses, std::cmp::Reverse(line(reading))))
+                accepted.min_by_key(|reading| (reading.misses, std::cmp::Reverse(moment(reading))))
             }
         };
         let first = blamed
@@ -101,7 +106,7 @@ impl Watch for RightPick {
                 "the log does not show each thread's {}, so not every pick can be checked",
                 wording::measure(*open[0])
             ),
-            "in switch_to(), print `switch to [PID = 1, PRIORITY = 4, COUNTER = 4]`",
+            "at each switch, print `switch to [PID = 1, PRIORITY = 4, COUNTER = 4]`",
         )
     }
 }
@@ -122,7 +127,7 @@ impl RightPick {
         known: Option<&Thread>,
         state: &State,
     ) -> Option<Departure> {
-        if state.is_murky() {
+        if state.round_ends_are_guessed() {
             self.readings
                 .iter_mut()
                 .for_each(|reading| reading.blind = true);

@@ -1,11 +1,12 @@
 //! Says what is wrong with a pick.
 
 use super::Turn;
+use crate::cause::Cause;
 use crate::events::Event;
 use crate::ids::{Pid, Tick};
-use crate::model::{Start, State, Thread, rank};
 use crate::rules::Departure;
 use crate::rules::departure::listing;
+use crate::schedule::{Start, State, Thread, rank};
 use crate::suite::{Pick, Ties};
 use crate::text::count;
 
@@ -21,11 +22,11 @@ pub struct Miss<'a> {
 impl Miss<'_> {
     pub fn departure(&self, state: &State) -> Departure {
         let slice = &self.turn.slice;
-        let (reason, help) = self.reason(state);
+        let (reason, cause) = self.reason();
         let stays = self.turn.previous == Some(slice.pid) && slice.start != Start::Announced;
         let verb = if stays { "stayed with" } else { "switched to" };
         let mut departure =
-            Departure::new(state, format!("{verb} PID {}, {reason}", slice.pid)).help(help);
+            Departure::new(cause, state, format!("{verb} PID {}, {reason}", slice.pid));
         let Some((pid, thread)) = self.better else {
             return departure.at_pid(&slice.begun, "expected a refill first");
         };
@@ -68,8 +69,8 @@ impl Miss<'_> {
             }
             (Pick::SmallestCounter | Pick::LargestCounter, _, Some(left)) => departure
                 .given_counter(Some(source), format!("{} left{later}", count(left, "tick"))),
-            (_, Some(field), Some(priority)) => departure.given(
-                &source.line,
+            (_, Some(field), Some(priority)) => departure.given_within(
+                source,
                 field.span.clone(),
                 format!("priority {priority}{later}"),
             ),
@@ -77,25 +78,13 @@ impl Miss<'_> {
         }
     }
 
-    fn reason(&self, state: &State) -> (String, String) {
+    fn reason(&self) -> (String, Cause) {
         let turn = self.turn;
         if turn.thread.nap.is_some() {
-            return (
-                "which is asleep".into(),
-                "schedule() must skip a thread until it wakes".into(),
-            );
+            return ("which is asleep".into(), Cause::SleeperPicked);
         }
         let Some((pid, thread)) = self.better.filter(|_| turn.thread.is_runnable()) else {
-            let help = match state.policy.lifecycle {
-                true => {
-                    "a thread that yields gives up its counter, and one whose counter is 0 waits \
-                     for the refill"
-                }
-                false => {
-                    "schedule() must skip every thread whose counter is 0, and refill when all are"
-                }
-            };
-            return ("which has no ticks left".into(), help.into());
+            return ("which has no ticks left".into(), Cause::SpentPicked);
         };
         let key = |pid, thread| rank(self.pick, Ties::Any, pid, thread);
         if key(pid, thread) == key(turn.slice.pid, &turn.thread) {
@@ -104,10 +93,9 @@ impl Miss<'_> {
             } else {
                 "highest"
             };
-            let help = "check the direction of the loop in schedule(), and `<` against `<=`";
             return (
                 format!("but a tie goes to the {end} PID, {pid}"),
-                help.into(),
+                Cause::WrongTie,
             );
         }
         let reason = match (self.pick, self.shown_later) {
@@ -119,30 +107,13 @@ impl Miss<'_> {
                 phrase(pick).replace("est ", "er ")
             ),
         };
-        let at_edge = [
-            state.threads.keys().next(),
-            state.threads.keys().next_back(),
-        ]
-        .contains(&Some(&pid));
-        let help = if self.pick == Pick::RoundRobin {
-            "the thread that leaves the CPU goes to the back of the queue, and the front one runs"
-                .into()
-        } else if self.pick == Pick::NextPid {
-            "start the search right after the current thread, and wrap around at the last".into()
-        } else if turn.previous == Some(pid) {
-            format!("PID {pid} was the current thread; schedule() must consider it too")
-        } else {
-            let edges = if at_edge {
-                ", the first and the last too,"
-            } else {
-                ""
-            };
-            format!(
-                "schedule() must compare every thread that has ticks left{edges} and take the {}",
-                phrase(self.pick)
-            )
+        let cause = match self.pick {
+            Pick::RoundRobin => Cause::NotLongestWaiting,
+            Pick::NextPid => Cause::NotNextPid,
+            _ if turn.previous == Some(pid) => Cause::CurrentPassedOver,
+            _ => Cause::WrongPick,
         };
-        (reason, help)
+        (reason, cause)
     }
 }
 
@@ -162,12 +133,14 @@ pub fn with_policies(
     }
     let Some(fits) = fits else { return departure };
     let note = format!("all {picks} picks that were judged fit another policy exactly: {fits}");
-    let help = format!(
-        "the kernel takes the {}, where this suite asks for the {asked}: check the comparison in \
-         schedule(), the policy it was built with, and the choice of suite",
-        phrase(fits),
+    let contrast = format!(
+        "the kernel takes the {}, where this suite asks for the {asked}",
+        phrase(fits)
     );
-    departure.note(note).help(help)
+    departure
+        .note(note)
+        .note(contrast)
+        .because(Cause::OtherPolicy)
 }
 
 fn phrase(pick: Pick) -> String {

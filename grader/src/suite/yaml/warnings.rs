@@ -23,7 +23,6 @@ const EXACT_KEYS: [&str; 15] = [
 
 impl Yaml {
     /// Texts that load, but probably not as they were meant. Each warning names its file and line.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn warnings(&self) -> Vec<String> {
         let exact = |value: &&Value| EXACT_KEYS.contains(&self.key(value));
         let warn = |value: &Value| {

@@ -1,0 +1,49 @@
+//! Which failures one of the firmware's shortcuts could have caused.
+
+use super::attempt::Finished;
+use crate::cause::{Cause, Check};
+use crate::finding::Finding;
+use crate::ids::Tick;
+use crate::recording::{Guess, Seen};
+use crate::suite::RuleName;
+
+/// The findings of this run that must be confirmed in a patient one.
+pub fn doubtful(run: &Finished) -> Vec<&Finding> {
+    let guesses: Vec<Guess> = (run.recording.reports.iter())
+        .filter_map(|report| match report.seen {
+            Seen::Guess(guess) => Some(guess),
+            _ => None,
+        })
+        .collect();
+    let has_table = run.recording.table.is_some();
+    let findings = run.judged.iter().flat_map(|judged| &judged.result.findings);
+    findings
+        .filter(|finding| {
+            guesses
+                .iter()
+                .any(|&guess| could_cause(guess, finding, has_table))
+        })
+        .collect()
+}
+
+fn could_cause(guess: Guess, finding: &Finding, has_table: bool) -> bool {
+    use RuleName::{OwnStack, Pick, Registers, Resume, Slice, Start};
+    let rule = match finding.check() {
+        // What the trap does to registers and stacks does not depend on when it comes.
+        Some(Check::Rule(Registers | OwnStack)) => return false,
+        Some(Check::Rule(rule)) => Some(rule),
+        Some(Check::Snapshot) => Some(Slice),
+        _ => None,
+    };
+    // Nor does what the scheduler makes of the records that it finds.
+    let is_read_from_records = has_table
+        && (matches!(rule, Some(Pick | Start | Resume))
+            || finding.cause == Some(Cause::WrongRefill));
+    match guess {
+        Guess::Fill => rule.is_none(),
+        Guess::StartUp => {
+            rule.is_none() || !has_table || !is_read_from_records && finding.tick <= Some(Tick(1))
+        }
+        Guess::Loop | Guess::Tired => !is_read_from_records,
+    }
+}

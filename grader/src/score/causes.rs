@@ -1,0 +1,149 @@
+//! Which failure is the first cause, and which merely follow from another.
+
+use super::{Finding, Judged, Progress, Verdict};
+use crate::cause::Check;
+use crate::points::Points;
+use crate::suite::{Case, RuleName};
+
+/// Gives a verdict to the testcases whose own runs cannot. One that is left open after a step that
+/// it needs has failed is no matter for a person: it fails with that step.
+pub fn settle_dependents(cases: &[&Case], judged: &mut [Judged]) {
+    skip_unheeded_numbers(cases, judged);
+    for index in 0..judged.len() {
+        let is_visible = |&at: &usize| judged[at].failed() && !judged[at].result.hidden;
+        let failed = prerequisites(cases, index).into_iter().find(is_visible);
+        let is_open = judged[index].progress == Progress::NotBegun
+            || judged[index].result.verdict == Verdict::Inconclusive;
+        if let Some(failed) = failed.filter(|_| is_open) {
+            judged[index].progress = Progress::NotBegun;
+            let source = judged[failed].result.clone();
+            let result = &mut judged[index].result;
+            (result.verdict, result.findings, result.notes) =
+                (Verdict::Fail, source.findings, Vec::new());
+            (result.timeline, result.run) = (source.timeline, source.run);
+        }
+    }
+}
+
+/// A kernel may call `rand` and ignore what it gets. It then has one schedule whatever it is fed.
+fn skip_unheeded_numbers(cases: &[&Case], judged: &mut [Judged]) {
+    let has_numbers =
+        |at: &usize| !cases[*at].run.rand.is_empty() && judged[*at].result.verdict == Verdict::Pass;
+    let fed: Vec<usize> = (0..cases.len()).filter(has_numbers).collect();
+    let Some((&first, others)) = fed.split_first() else {
+        return;
+    };
+    let varied = others
+        .iter()
+        .any(|&at| cases[at].run.rand != cases[first].run.rand);
+    let has_priorities = cases[first]
+        .policy
+        .as_ref()
+        .is_some_and(|policy| policy.quantum.is_none());
+    if varied
+        && has_priorities
+        && others
+            .iter()
+            .all(|&at| judged[at].has_schedule_of(&judged[first]))
+    {
+        for at in fed {
+            judged[at] = Judged::skipped(
+                cases[at],
+                "the kernel's schedule is the same whatever numbers it gets",
+            );
+        }
+    }
+}
+
+/// The indices of the testcases that the one at `index` depends on, directly or not, in order.
+pub fn prerequisites(cases: &[&Case], index: usize) -> Vec<usize> {
+    let mut found = vec![index];
+    for at in (0..index).rev() {
+        if found.iter().any(|&later| {
+            cases[later]
+                .prerequisites()
+                .any(|name| *name == cases[at].name)
+        }) {
+            found.push(at);
+        }
+    }
+    found.into_iter().skip(1).rev().collect()
+}
+
+/// Sets `follows` for each shown testcase that another explains, and names the one with the first cause.
+pub fn link(
+    cases: &[&Case],
+    judged: &mut [Judged],
+    is_shown: impl Fn(&Judged) -> bool,
+) -> Option<String> {
+    let explained = |at: &usize| {
+        is_shown(&judged[*at])
+            && !judged[*at].result.hidden
+            && judged[*at].first_finding().is_some()
+    };
+    let mut order: Vec<usize> = (0..judged.len()).filter(explained).collect();
+    order.sort_by_cached_key(|&at| {
+        let finding = &judged[at].result.findings[0];
+        let unfounded = prerequisites(cases, at)
+            .into_iter()
+            .any(|it| judged[it].failed());
+        let is_second_hand = matches!(judged[at].progress, Progress::CutShort | Progress::NotBegun);
+        let with_other_numbers = !cases[at].extends.is_empty();
+        (
+            !judged[at].failed(),
+            is_symptom(finding),
+            with_other_numbers,
+            moment(finding),
+            is_second_hand,
+            unfounded,
+        )
+    });
+    let mut causes: Vec<usize> = Vec::new();
+    for at in order {
+        let finding = &judged[at].result.findings[0];
+        let same = |&cause: &usize| {
+            finding.is_same_bug(&judged[cause].result.findings[0])
+                && judged[at].failed() == judged[cause].failed()
+        };
+        // What is found on top of a failed step may be no more than that failure's effect.
+        let is_built_on_failure = cases[at].extends.is_empty()
+            && prerequisites(cases, at)
+                .into_iter()
+                .any(|it| judged[it].failed() && judged[it].result.score == Points::ZERO);
+        let leads_to_it = |&cause: &usize| {
+            judged[cause].failed()
+                && (is_built_on_failure || explains(&judged[cause].result.findings[0], finding))
+        };
+        match causes
+            .iter()
+            .copied()
+            .find(same)
+            .or_else(|| causes.iter().copied().find(leads_to_it))
+        {
+            Some(cause) => judged[at].result.follows = Some(cases[cause].name.clone()),
+            None => causes.push(at),
+        }
+    }
+    causes.first().map(|&at| cases[at].name.clone())
+}
+
+/// Whether `later` is what a kernel with the mistake `cause` is bound to show.
+fn explains(cause: &Finding, later: &Finding) -> bool {
+    let of_schedule =
+        matches!(cause.check(), Some(Check::Rule(rule)) if rule != RuleName::Registers);
+    let is_bound = matches!(
+        later.check(),
+        Some(
+            Check::Snapshot | Check::Progress | Check::Rule(RuleName::Share | RuleName::Starvation)
+        )
+    );
+    of_schedule && is_bound
+}
+
+fn is_symptom(finding: &Finding) -> bool {
+    finding.check().is_some_and(Check::finds_symptoms)
+}
+
+fn moment(finding: &Finding) -> u64 {
+    finding.tick.map_or(u64::MAX, |tick| tick.0)
+}
