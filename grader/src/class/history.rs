@@ -14,6 +14,8 @@ pub struct Changes {
     /// How many students are new, and how many are there only from earlier downloads.
     pub added: usize,
     pub carried: usize,
+    /// The students whose hand-in in this download is older than the one that they have.
+    pub outdated: Vec<String>,
     /// How many students were graded again, for each reason.
     pub regraded: BTreeMap<String, usize>,
     /// A line for each student whose mark has moved.
@@ -42,6 +44,22 @@ pub fn name_apart(hand_ins: &mut [HandIn], earlier: &[Listed]) {
         }
     }
     hand_ins.sort_by(|one, other| one.student.cmp(&other.student));
+}
+
+/// Takes out of `download` each hand-in that an earlier run has seen a later attempt for, and names
+/// its student. Only Canvas's names tell, since it numbers uploads as they come.
+pub fn drop_outdated(earlier: &[Listed], download: &mut Download) -> Vec<String> {
+    let latest: BTreeMap<_, _> = earlier.iter().map(|it| (it.key(), it.attachment)).collect();
+    let is_outdated = |hand_in: &mut HandIn| {
+        let uploads = hand_in.parts.iter().filter_map(|it| it.identity.attachment);
+        let known = latest.get(&hand_in.key()).copied().flatten();
+        uploads
+            .max()
+            .zip(known)
+            .is_some_and(|(new, known)| new < known)
+    };
+    let outdated = download.hand_ins.extract_if(.., is_outdated);
+    outdated.map(|hand_in| hand_in.student).collect()
 }
 
 /// The earlier students whom `download` does not replace.

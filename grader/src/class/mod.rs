@@ -4,6 +4,7 @@
 //! `roster` and the `overrides`, and `publish` writes the `tables` and the `feedback`.
 
 mod download;
+mod edits;
 mod feedback;
 mod history;
 mod manifest;
@@ -91,6 +92,8 @@ impl<'a> Class<'a> {
         let names = Vec::from_iter(download.hand_ins.iter().map(|it| &it.student));
         let names = hex(&format!("{names:?}"));
         history::name_apart(&mut download.hand_ins, earlier);
+        let mut outdated = history::drop_outdated(earlier, &mut download);
+        outdated.retain(|student| shard.has(student));
         let mut carried = history::carry(earlier, &mut download);
         carried.retain(|listed| shard.has(&listed.student));
         let all = download.hand_ins.iter();
@@ -119,7 +122,7 @@ impl<'a> Class<'a> {
         // The teacher may well have edited the file while the class was being graded.
         let overrides = overrides::read(self.store.folder(), self.terms.max_score)?;
         let mut tally = publish::publish(&self.store, manifest, &overrides)?;
-        tally.changes.carried = count;
+        (tally.changes.carried, tally.changes.outdated) = (count, outdated);
         Ok(tally)
     }
 

@@ -8,7 +8,7 @@ use super::overrides::Override;
 use super::roster::Roster;
 use super::standing::{self, Standing};
 use super::store::{FEEDBACK, GRADES, INDEX, Store, UPLOAD};
-use super::{Shard, feedback, tables};
+use super::{Shard, edits, feedback, tables};
 use crate::error::Result;
 use crate::report::class::Status;
 
@@ -76,7 +76,7 @@ pub fn publish(store: &Store, mut manifest: Manifest, overrides: &[Override]) ->
         files.push((UPLOAD, roster.filled(&fillings)));
     }
     for (name, content) in files {
-        let hash = store.replace_sparing_edits(name, &content)?;
+        let hash = edits::replace_sparing_edits(store, name, &content)?;
         manifest.written.insert(name.into(), hash);
     }
     store.replace(INDEX, tables::index(&all, terms, &warnings).as_bytes())?;

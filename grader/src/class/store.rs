@@ -10,16 +10,13 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
-use sha2::{Digest, Sha256};
 
 use super::manifest::{self, Listed, Manifest, Outcome};
 use super::roster::Roster;
-use crate::console;
 use crate::error::{Blame, Error, Result};
 use crate::report::{self, write_atomically};
 use crate::score::Graded;
 use crate::submission::{hex, shown};
-use crate::text::digits;
 
 pub const GRADES: &str = "grades.csv";
 pub const INDEX: &str = "index.html";
@@ -225,37 +222,6 @@ impl Store {
 
     pub fn replace(&self, name: &str, content: &[u8]) -> Result<()> {
         self.write(&self.folder.join(name), content)
-    }
-
-    /// Keeps a copy of the file first, unless it is as the last run left it. Gives the new hash.
-    pub fn replace_sparing_edits(&self, name: &str, content: &[u8]) -> Result<String> {
-        let hash = |bytes: &[u8]| digits(&Sha256::digest(bytes));
-        let path = self.folder.join(name);
-        let written = self.earlier().and_then(|it| it.written.get(name));
-        match fs::read(&path) {
-            Ok(old) if old != content && Some(&hash(&old)) != written => {
-                let (stem, extension) = name.split_once('.').expect("a name with an extension");
-                let mut copies =
-                    (1..).map(|n| self.folder.join(format!("{stem}.edited-{n}.{extension}")));
-                let is_free = |it: &PathBuf| !it.exists() || fs::read(it).is_ok_and(|it| it == old);
-                let copy = copies.find(is_free).expect("endless names");
-                self.write(&copy, old)?;
-                // It is said at once, so that no later failure can swallow it.
-                console::say(format_args!(
-                    "{} {} edited, so it is kept as {}; a mark that is to last belongs in overrides.csv",
-                    shown(&path),
-                    if written.is_some() {
-                        "was"
-                    } else {
-                        "may have been"
-                    },
-                    shown(&copy),
-                ));
-            }
-            old => absent(old.map(drop)).or_host(format_args!("cannot read {}", shown(&path)))?,
-        }
-        self.write(&path, content)?;
-        Ok(hash(content))
     }
 
     /// Marks the run as finished.

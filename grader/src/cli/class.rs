@@ -217,6 +217,12 @@ fn tell_changes(Tally { changes, .. }: &Tally) {
             students(changes.carried)
         ));
     }
+    if !changes.outdated.is_empty() {
+        let who = some_of(&changes.outdated, LISTED);
+        console::say(format_args!(
+            "kept the later attempt of {who}, not the one in this download"
+        ));
+    }
     for (reason, &number) in &changes.regraded {
         console::say(format_args!(
             "graded {} again, because {reason}",

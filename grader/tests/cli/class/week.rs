@@ -141,6 +141,20 @@ fn revealed_names_replace_the_anonymous_ones() {
 }
 
 #[test]
+fn an_old_download_does_not_undo_a_later_attempt() {
+    let desk = desk();
+    desk.write("first/leeann_101_9001_lab.zip", "");
+    desk.write("later/leeann_101_9002_lab.zip", "");
+    grade(&desk, "first");
+    grade(&desk, "later");
+    assert_has(
+        &grade(&desk, "first"),
+        "kept the later attempt of leeann_101",
+    );
+    assert_has(&column(&desk, "out", "file")["leeann_101"], "9002");
+}
+
+#[test]
 fn points_that_were_not_judged_are_listed_and_may_hold_the_mark_back() {
     let desk = desk();
     desk.lab("in/ann", "none");

@@ -1,0 +1,52 @@
+//! A file that the teacher has edited is copied before a run replaces it.
+
+use std::fs;
+use std::io::ErrorKind;
+
+use sha2::{Digest, Sha256};
+
+use super::overrides;
+use super::store::Store;
+use crate::console;
+use crate::error::{Blame, Result};
+use crate::submission::shown;
+use crate::text::digits;
+
+/// Writes the file `name`, and gives the hash by which the next run knows that nobody has edited it.
+pub fn replace_sparing_edits(store: &Store, name: &str, content: &[u8]) -> Result<String> {
+    let path = store.folder().join(name);
+    let old = match fs::read(&path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        old => Some(old.or_host(format_args!("cannot read {}", shown(&path)))?),
+    };
+    // Version 1 kept no hashes.
+    let written = store.earlier().and_then(|it| it.written.get(name));
+    if let Some(old) = old.filter(|old| old != content && Some(&hash(old)) != written) {
+        let copy = name_of_copy(store, name, &old);
+        store.replace(&copy, &old)?;
+        let was = written.map_or("may have been", |_| "was");
+        // It is said at once, so that no later failure can swallow it.
+        console::say(format_args!(
+            "{} {was} edited, so it is kept as {}; a mark that is to last belongs in {}",
+            shown(&path),
+            shown(store.folder().join(copy)),
+            overrides::FILE,
+        ));
+    }
+    store.replace(name, content)?;
+    Ok(hash(content))
+}
+
+/// The first name that is free, or that a stopped run has already given to the same content.
+fn name_of_copy(store: &Store, name: &str, content: &[u8]) -> String {
+    let mut copies = (1..).map(|number| name.replace('.', &format!(".edited-{number}.")));
+    let is_free = |copy: &String| {
+        let path = store.folder().join(copy);
+        !path.exists() || fs::read(path).is_ok_and(|kept| kept == content)
+    };
+    copies.find(is_free).expect("there is no end to the names")
+}
+
+fn hash(bytes: &[u8]) -> String {
+    digits(&Sha256::digest(bytes))
+}
