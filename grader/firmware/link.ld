@@ -7,7 +7,7 @@ SECTIONS {
 
     /* All state lives on the stack. It gets pages of its own, because QEMU is slow to store
        into a page that holds code. */
-    .stack (NOLOAD) : ALIGN(4096) { . += 192K; stack_top = .; }
+    .stack (NOLOAD) : ALIGN(4096) { . += 192K; stack_top = .; WINDOW = .; . += 64; }
     .state : { *(.data .data.* .sdata .sdata.* .bss .bss.* .sbss .sbss.*) }
     ASSERT(SIZEOF(.state) == 0, "the firmware has no mutable statics")
     ASSERT(. <= 0x80040000, "the firmware outgrew FIRMWARE_SIZE")

@@ -20,7 +20,7 @@ const LOCALS: u64 = 16;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Doing {
     Work,
-    /// No work, and the very state seen earlier: only an interrupt can change anything.
+    /// No work, and the very state seen earlier, in the registers and at the top of the stack.
     Spin,
     /// No work, but a changing state: a delay loop, or a computation in registers.
     Count,
@@ -94,7 +94,7 @@ impl Activity {
 
     fn choose_gap(&mut self) {
         let gap = match self.quiet {
-            0 => self.total / 4,
+            0 => (self.total / 2).max(FIRST_GAP / 2),
             1..=QUICK_SAMPLES => SHORTEST_GAP,
             _ if (1..=HUNG_SPINS).contains(&self.spins) => self.gap,
             _ => self.gap * 2,

@@ -36,9 +36,9 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
     const READ_TIME: u64 = 1 << 1;
     const READ_ALL_COUNTERS: u64 = 0b111;
     let entry = match CONFIG.entry {
-0 => next.address,
-entry => entry,
-};
+        0 => next.address,
+        entry => entry,
+    };
     protect();
     csr::change!("csrw", "medeleg", 1 << cause::USER_CALL);
     let delegated = interrupt::SOFTWARE | interrupt::TIMER | interrupt::EXTERNAL;
@@ -79,7 +79,7 @@ fn protect() {
     csr::change!("csrw", "pmpaddr3", region(clock::CLINT, 0x1_0000));
     csr::change!("csrw", "pmpaddr4", region(FW_CFG, 0x1000));
     csr::change!("csrw", "pmpaddr5", region(LINK, 0x1000));
-csr::change!("csrw", "pmpaddr6", region(0, 1 << 56));
+    csr::change!("csrw", "pmpaddr6", region(0, 1 << 56));
     let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, ALLOW, 0]);
     csr::change!("csrw", "pmpcfg0", rights);
 }

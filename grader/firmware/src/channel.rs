@@ -1,7 +1,7 @@
 //! The kernel's bytes and our messages, in order.
 
 use crate::wire::{self, History, Kind, MARK, MAX_FIELDS, Stop};
-use crate::{clock, devices, link};
+use crate::{clock, devices, link, putchar};
 
 #[derive(Default)]
 pub struct Channel {
@@ -29,7 +29,21 @@ impl Channel {
 
     pub fn send(&mut self, kind: Kind, fields: &[u64]) {
         self.release_tick();
-        wire::encode(&mut self.history, kind, fields, |byte| self.queue.push(byte));
+        wire::encode(&mut self.history, kind, fields, |byte| {
+            self.queue.push(byte)
+        });
+    }
+
+    /// Lends the room that is left to [`putchar`], for calls with at least this `sp`.
+    pub fn lend_room(&mut self, sp: u64) {
+        putchar::open(self.queue.bytes[self.queue.length..].as_mut_ptr_range(), sp);
+    }
+
+    /// Takes the room back, and returns how many bytes were put into it.
+    pub fn take_room_back(&mut self) -> usize {
+        let length =
+            putchar::close().map_or(self.queue.length, |left| self.queue.bytes.len() - left);
+        length - core::mem::replace(&mut self.queue.length, length)
     }
 
     pub fn hold_tick(&mut self, fields: [u64; MAX_FIELDS]) {

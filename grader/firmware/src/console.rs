@@ -16,6 +16,8 @@ pub struct Console {
     /// Whether the last report of the printer still holds for the next byte.
     in_line: bool,
     last_printer: Option<[u64; 3]>,
+    /// The lowest `sp` from which this line has been printed.
+    lowest_sp: u64,
     since_tick: u64,
     chatters: bool,
     chattered: bool,
@@ -50,13 +52,35 @@ impl Firmware {
         } else {
             CHATTER
         };
-        if byte == b'\n' && self.console.since_tick > allowed && self.can_take_tick() && self.guesses_that_it_waits() {
+        if byte == b'\n'
+            && self.console.since_tick > allowed
+            && self.can_take_tick()
+            && self.guesses_that_it_waits()
+        {
             self.console.chatters = true;
             self.skip_to_deadline();
         }
     }
 
+    /// Called after an SBI call. A line that has begun may go on by the short way.
+    pub fn let_line_go_on(&mut self) {
+        if self.console.in_line {
+            self.console.lowest_sp = self.console.lowest_sp.min(self.hart.x[SP]);
+            self.channel.lend_room(self.console.lowest_sp);
+        }
+    }
+
+    /// Called after every trap, before anything else is sent.
+    pub fn collect_printed(&mut self) {
+        let bytes = self.channel.take_room_back() as u64;
+        if bytes > 0 {
+            self.activity.worked();
+            self.console.since_tick += bytes;
+        }
+    }
+
     fn report_printer(&mut self) {
+        self.console.lowest_sp = u64::MAX;
         let printer = [
             self.hart.x[SP],
             self.hart.interrupts_on().into(),

@@ -52,7 +52,10 @@ impl Firmware {
             }
             (UART, Access::Store { from }) => self.write_uart(register, self.hart.x[from] as u8),
             (LINK, Access::Load { into, .. }) => {
-                self.hart.x[into] = EMPTY_VIRTIO_SLOT.get(address as usize % 0x100 / 4).copied().unwrap_or(0);
+                self.hart.x[into] = EMPTY_VIRTIO_SLOT
+                    .get(address as usize % 0x100 / 4)
+                    .copied()
+                    .unwrap_or(0);
             }
             (LINK, Access::Store { .. }) => {}
             (FINISHER, Access::Store { from }) => match self.hart.x[from] as u16 {

@@ -32,7 +32,11 @@ impl Faults {
 
     fn on_return(&mut self, to: u64) {
         let again = core::mem::replace(&mut self.returned_to, to) == to;
-        self.returns = if again { self.returns.saturating_add(1) } else { 0 };
+        self.returns = if again {
+            self.returns.saturating_add(1)
+        } else {
+            0
+        };
         self.returned = true;
         if to != self.last.0 {
             self.in_a_row = 0;
@@ -55,7 +59,10 @@ impl Firmware {
     /// A user's system calls do not come to the firmware, but the returns from them do.
     pub fn check_return(&mut self) {
         self.faults.on_return(self.hart.pc);
-        if self.faults.returns == REPEATED_CALLS && self.memory.instruction_at(self.hart.pc) == Some((ECALL, 4)) && self.hart.in_user_mode() {
+        if self.faults.returns == REPEATED_CALLS
+            && self.memory.instruction_at(self.hart.pc) == Some((ECALL, 4))
+            && self.hart.in_user_mode()
+        {
             self.report_fault(cause::USER_CALL, 0);
             self.stop(Stop::FaultLoop);
         }
@@ -63,7 +70,15 @@ impl Firmware {
 
     fn report_fault(&mut self, cause: u64, tval: u64) {
         let at = self.hart.context();
-        let fields = [at.pc, at.sp, at.satp, at.user.into(), cause, tval, self.hart.x[RA]];
+        let fields = [
+            at.pc,
+            at.sp,
+            at.satp,
+            at.user.into(),
+            cause,
+            tval,
+            self.hart.x[RA],
+        ];
         self.channel.send(Kind::Fault, &fields);
     }
 
@@ -71,7 +86,7 @@ impl Firmware {
         let tval = csr::read!("mtval");
         self.faults.count((self.hart.pc, tval));
         if self.faults.since_tick <= REPORTED_PER_TICK || self.faults.in_a_row == 2 {
-self.report_fault(cause, tval);
+            self.report_fault(cause, tval);
         }
         if self.faults.in_a_row >= LOOP || self.faults.since_tick >= STORM {
             self.stop(Stop::FaultLoop);

@@ -49,7 +49,11 @@ impl Floats {
         let slots = || self.waiting.iter();
         let reused = slots().position(|slot| slot.is_some_and(|old| old.at.shares_stack(at)));
         if let Some(slot) = reused.or(slots().position(Option::is_none)) {
-            self.waiting[slot] = Some(Preempted { tick, at, registers });
+            self.waiting[slot] = Some(Preempted {
+                tick,
+                at,
+                registers,
+            });
         }
     }
 
@@ -59,7 +63,10 @@ impl Floats {
             return;
         }
         let resumes = |thread: &mut Preempted| thread.at.shares_stack(to) && thread.at.pc == to.pc;
-        let thread = self.waiting.iter_mut().find_map(|slot| slot.take_if(resumes));
+        let thread = self
+            .waiting
+            .iter_mut()
+            .find_map(|slot| slot.take_if(resumes));
         // With the unit off, the kernel restores the registers when they are first used.
         let Some((thread, found)) = thread.zip(self.given) else {
             return;
@@ -68,7 +75,12 @@ impl Floats {
         if lost != 0 {
             self.reported |= lost;
             let first = lost.trailing_zeros() as usize;
-            let fields = [thread.tick, lost.into(), thread.registers[first], found[first]];
+            let fields = [
+                thread.tick,
+                lost.into(),
+                thread.registers[first],
+                found[first],
+            ];
             channel.send(Kind::Floats, &fields);
         }
     }
@@ -76,7 +88,9 @@ impl Floats {
 
 fn differing(one: &Registers, other: &Registers) -> u32 {
     let pairs = one.iter().zip(other).enumerate();
-    pairs.fold(0, |bits, (n, (one, other))| bits | u32::from(one != other) << n)
+    pairs.fold(0, |bits, (n, (one, other))| {
+        bits | u32::from(one != other) << n
+    })
 }
 
 /// `None` while the kernel has the floating-point unit off.

@@ -34,13 +34,18 @@ impl Firmware {
     /// Whether to take the kernel for waiting, though it is not seen to spin.
     pub fn guesses_that_it_waits(&mut self) -> bool {
         self.guesses.waited += self.activity.gap;
-        let tired = self.tasks.is_watched() && self.guesses.waited >= PATIENCE && !self.guesses.has_made(Guess::Loop);
+        let tired = self.tasks.is_watched()
+            && self.guesses.waited >= PATIENCE
+            && !self.guesses.has_made(Guess::Loop);
         let guess = match self.timer.ticks {
             0 => Guess::StartUp,
             _ if self.config.patient != 0 && tired => Guess::Tired,
             _ => Guess::Loop,
         };
-        let waits = self.config.patient == 0 || guess == Guess::Tired || self.activity.total >= ENDLESS || self.guesses.has_made(guess);
+        let waits = self.config.patient == 0
+            || guess == Guess::Tired
+            || self.activity.total >= ENDLESS
+            || self.guesses.has_made(guess);
         if waits && self.config.skip_waiting != 0 {
             self.report_guess(guess);
         }

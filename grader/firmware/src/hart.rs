@@ -3,6 +3,7 @@
 use core::mem::offset_of;
 
 use crate::csr::{self, status};
+use crate::putchar::putchar_vector;
 
 pub const RA: usize = 1;
 pub const SP: usize = 2;
@@ -90,12 +91,11 @@ core::arch::global_asm!(
 // firmware uses neither gp nor tp). The PMP keeps the kernel out of the firmware's memory.
 unsafe extern "C" {
     safe fn run_kernel(hart: &mut Hart);
-    fn trap_vector();
 }
 
 impl Hart {
     pub fn new(pc: u64) -> Self {
-        csr::change!("csrw", "mtvec", trap_vector as *const () as u64);
+        csr::change!("csrw", "mtvec", putchar_vector as *const () as u64);
         Hart {
             x: [0; 32],
             pc,

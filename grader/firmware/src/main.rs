@@ -22,7 +22,9 @@ mod link;
 mod marks;
 mod memory;
 mod privileged;
+mod putchar;
 mod sbi;
+mod spin;
 mod stages;
 mod tasks;
 mod timer;
@@ -43,10 +45,10 @@ struct Firmware {
     activity: activity::Activity,
     faults: faults::Faults,
     marks: marks::Marks,
-floats: floats::Floats,
-tasks: tasks::Tasks,
-stages: stages::Stages,
-guesses: guesses::Guesses,
+    floats: floats::Floats,
+    tasks: tasks::Tasks,
+    stages: stages::Stages,
+    guesses: guesses::Guesses,
     rand: hooks::Rand,
     memset: hooks::Memset,
 }
@@ -65,21 +67,29 @@ impl Firmware {
             timer: Default::default(),
             activity: Default::default(),
             faults: Default::default(),
-marks: Default::default(),floats: Default::default(),tasks: tasks::Tasks::new(&config.table),stages: Default::default(),guesses: Default::default(),
+            marks: Default::default(),
+            floats: Default::default(),
+            tasks: tasks::Tasks::new(&config.table),
+            stages: Default::default(),
+            guesses: Default::default(),
             memset: Default::default(),
         }
     }
 
     fn run(&mut self) -> ! {
         self.channel.send(Kind::Hello, &[]);
-self.channel.flush();
+        self.channel.flush();
         self.sample_soon();
         loop {
             let cause = self.hart.run();
+            self.collect_printed();
             if !self.caught_late_trap(cause) && !self.handle(cause) {
                 self.pass_on_fault(cause);
             }
             self.deliver_pending_tick();
+            if cause == cause::SUPERVISOR_CALL {
+                self.let_line_go_on();
+            }
         }
     }
 

@@ -58,7 +58,8 @@ impl Marks {
         let thread = Preempted {
             tick,
             at,
-            registers: hart.x,on_stack: 0,
+            registers: hart.x,
+            on_stack: 0,
         };
         hart.x = core::array::from_fn(|n| thread.marked(n));
         csr::change!("csrw", "sepc", thread.marked_pc());
@@ -72,9 +73,12 @@ impl Marks {
             return;
         };
         let words = (0..FRAME_REACH).step_by(size_of::<u64>());
-        for word in words.filter_map(|at| memory.read::<u64>(memory.translate(sp.wrapping_add(at))?.address)) {
+        for word in words
+            .filter_map(|at| memory.read::<u64>(memory.translate(sp.wrapping_add(at))?.address))
+        {
             let register = word as usize % 32;
-            thread.on_stack |= u32::from(register != 0 && word == thread.marked(register)) << register;
+            thread.on_stack |=
+                u32::from(register != 0 && word == thread.marked(register)) << register;
         }
     }
 
@@ -97,13 +101,18 @@ impl Marks {
         };
         let lost = (1..32)
             .filter(|&n| n != SP && hart.x[n] != thread.marked(n))
-            .fold(u64::from(now.pc != thread.marked_pc()), |lost, n| lost | 1 << n);
+            .fold(u64::from(now.pc != thread.marked_pc()), |lost, n| {
+                lost | 1 << n
+            });
         let (due, found) = match lost.trailing_zeros() as usize {
             first @ 1..32 => (thread.marked(first), hart.x[first]),
             _ => (thread.marked_pc(), now.pc),
         };
         let drift = now.sp.wrapping_sub(thread.at.sp);
-        channel.send(Kind::Resume, &[thread.tick, lost, drift, thread.on_stack.into(), due, found]);
+        channel.send(
+            Kind::Resume,
+            &[thread.tick, lost, drift, thread.on_stack.into(), due, found],
+        );
         hart.x = thread.registers;
         hart.pc = thread.at.pc;
     }
@@ -122,7 +131,6 @@ impl Preempted {
             _ => TAG | self.tick << 8 | register as u64,
         }
     }
-
 
     /// Whether this is the thread going on, though with a drifted sp or in a borrowed address space.
     ///

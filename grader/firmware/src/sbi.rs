@@ -26,7 +26,8 @@ const OK: SbiRet = SbiRet::success(0);
 
 impl Firmware {
     pub fn on_sbi_call(&mut self) {
-        self.tasks.check_stack(self.hart.x[SP], self.hart.x[RA], &mut self.channel);
+        self.tasks
+            .check_stack(self.hart.x[SP], self.hart.x[RA], &mut self.channel);
         // Callers that declare these as `int` may leave the upper half dirty.
         let [extension, function] = [A7, A6].map(|n| self.hart.x[n] as u32 as usize);
         let arguments = [A0, A1, A2].map(|n| self.hart.x[n]);

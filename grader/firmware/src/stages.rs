@@ -46,7 +46,8 @@ impl Firmware {
         self.channel.send(Kind::Stage, &[]);
         if let Some(stage) = self.stage() {
             let priority = self.config.table.priority;
-            self.tasks.write(priority, stage.numbers(), &self.memory, |_| true);
+            self.tasks
+                .write(priority, stage.numbers(), &self.memory, |_| true);
             self.look_at_tasks();
         }
     }
@@ -55,12 +56,17 @@ impl Firmware {
     pub fn stage_return(&mut self, changes: Changes) {
         self.stages.ticks += u64::from(changes.any);
         self.stages.rounds += u64::from(changes.refill);
-        if let Some(stage) = self.stage().filter(|stage| changes.refill && stage.sets_counters != 0) {
+        if let Some(stage) = self
+            .stage()
+            .filter(|stage| changes.refill && stage.sets_counters != 0)
+        {
             // The thread that was picked on its old counter keeps it.
             let (current, sp) = (self.tasks.current(), self.hart.context().sp);
-            let waits = |task: &Task| task.address != current && !task.owns_stack(sp) && task.counter > 0;
+            let waits =
+                |task: &Task| task.address != current && !task.owns_stack(sp) && task.counter > 0;
             let counter = self.config.table.counter;
-            self.tasks.write(counter, stage.numbers(), &self.memory, waits);
+            self.tasks
+                .write(counter, stage.numbers(), &self.memory, waits);
             self.look_at_tasks();
         }
     }

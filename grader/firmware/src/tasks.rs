@@ -71,9 +71,11 @@ impl Tasks {
             let task = read(table, slot, reported, memory).unwrap_or_default();
             if task != *reported {
                 changes.any = true;
-                changes.refill |= task.address == reported.address && task.counter > reported.counter.max(0);
+                changes.refill |=
+                    task.address == reported.address && task.counter > reported.counter.max(0);
                 *reported = task;
-                let [pid, counter, priority] = [task.pid, task.counter, task.priority].map(|it| it as u64);
+                let [pid, counter, priority] =
+                    [task.pid, task.counter, task.priority].map(|it| it as u64);
                 channel.send(Kind::Task, &[slot, task.address, pid, counter, priority]);
             }
         }
@@ -85,9 +87,17 @@ impl Tasks {
     }
 
     /// Gives each thread that `chosen` accepts its number: the first number goes to the first thread.
-    pub fn write(&self, field: Field, numbers: &[u64], memory: &Memory, chosen: impl Fn(&Task) -> bool) {
+    pub fn write(
+        &self,
+        field: Field,
+        numbers: &[u64],
+        memory: &Memory,
+        chosen: impl Fn(&Task) -> bool,
+    ) {
         for (task, &number) in self.threads().zip(numbers.iter().cycle()) {
-            if let Some(record) = physical(self.table, task.address, memory).filter(|_| chosen(task)) {
+            if let Some(record) =
+                physical(self.table, task.address, memory).filter(|_| chosen(task))
+            {
                 memory.write_sized(record + field.offset, field.size, number);
             }
         }
@@ -96,7 +106,10 @@ impl Tasks {
     /// Guards the record of the thread that is about to run on the stack `sp`.
     pub fn guard(&mut self, sp: u64) {
         let record = match self.current {
-            0 => self.threads().find(|task| task.owns_stack(sp)).map_or(0, |task| task.address),
+            0 => self
+                .threads()
+                .find(|task| task.owns_stack(sp))
+                .map_or(0, |task| task.address),
             current => current,
         };
         self.guarded = record.saturating_add(1)..record.saturating_add(self.table.record_size);
@@ -125,15 +138,23 @@ fn read(table: &Table, slot: u64, reported: &Task, memory: &Memory) -> Option<Ta
         priority: field(table.priority).unwrap_or(0),
     };
     // In an array of records, one that has never had a counter or a priority is not in use.
-    let unused = table.holds_pointers == 0 && reported.address == 0 && (task.counter, task.priority) == (0, 0);
+    let unused = table.holds_pointers == 0
+        && reported.address == 0
+        && (task.counter, task.priority) == (0, 0);
     (!unused).then_some(task)
 }
 
 /// The page table comes last: while a process runs, it need not map the kernel.
 fn physical(table: &Table, address: u64, memory: &Memory) -> Option<u64> {
     let as_linked = address.wrapping_sub(table.link_offset);
-    match [as_linked, address].into_iter().find(|&at| memory.holds(at, 1)) {
-        None if address != 0 => memory.translate(address).map(|it| it.address).filter(|&at| memory.holds(at, 1)),
+    match [as_linked, address]
+        .into_iter()
+        .find(|&at| memory.holds(at, 1))
+    {
+        None if address != 0 => memory
+            .translate(address)
+            .map(|it| it.address)
+            .filter(|&at| memory.holds(at, 1)),
         found => found,
     }
 }

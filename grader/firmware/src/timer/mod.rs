@@ -68,8 +68,11 @@ impl Firmware {
         let [sp, ra] = [SP, RA].map(|n| self.hart.x[n]);
         self.marks.find_frame(self.timer.ticks, sp, &self.memory);
         self.timer.settings = self.timer.settings.saturating_add(1);
-        if self.timer.settings <= REPORTED_SETTINGS && (self.timer.pending || !self.channel.holds_tick()) {
-            self.channel.send(Kind::Timer, &[sp, ra, (!self.timer.pending).into()]);
+        if self.timer.settings <= REPORTED_SETTINGS
+            && (self.timer.pending || !self.channel.holds_tick())
+        {
+            self.channel
+                .send(Kind::Timer, &[sp, ra, (!self.timer.pending).into()]);
         }
     }
 

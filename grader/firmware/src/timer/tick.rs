@@ -77,17 +77,26 @@ impl Firmware {
         }
         self.timer.ticks += 1;
         if core::mem::replace(&mut self.timer.in_handler, true) {
-self.timer.unreported = 0;
-}
+            self.timer.unreported = 0;
+        }
         self.timer.interrupted = at;
         (self.timer.settings, self.timer.nested) = (0, 0);
         let changes = self.look_at_tasks();
         self.stage_tick(changes);
-        let fields = [at.pc, at.sp, at.satp, at.user.into(), now, stale.into(), self.current(), self.timer.unreported];
+        let fields = [
+            at.pc,
+            at.sp,
+            at.satp,
+            at.user.into(),
+            now,
+            stale.into(),
+            self.current(),
+            self.timer.unreported,
+        ];
         if !stale && self.may_leave_unreported(now) {
             self.channel.hold_tick(fields);
         } else {
-self.timer.reported_at = now;
+            self.timer.reported_at = now;
             self.channel.send(Kind::Tick, &fields);
         }
         self.floats.on_tick(self.timer.ticks, at);
@@ -103,7 +112,11 @@ self.timer.reported_at = now;
 
     /// A timer may be a thousand times as fast as the scheduler. Most of its ticks are only counted.
     fn may_leave_unreported(&self, now: u64) -> bool {
-        let Timer { uneventful, reported_at, .. } = self.timer;
+        let Timer {
+            uneventful,
+            reported_at,
+            ..
+        } = self.timer;
         let is_routine = uneventful >= ALWAYS_REPORTED && now - reported_at < LONGEST_UNREPORTED;
         is_routine && self.tasks.is_watched() && !self.marks_registers()
     }
@@ -111,9 +124,9 @@ self.timer.reported_at = now;
     /// Called with the hart as an `sret` leaves it.
     pub fn report_return(&mut self) {
         if let Some(nested) = self.timer.nested.checked_sub(1) {
-self.timer.nested = nested;
-return;
-}
+            self.timer.nested = nested;
+            return;
+        }
         let ends_tick = core::mem::take(&mut self.timer.in_handler);
         let switched = self.tasks.is_watched() && self.current() != self.tasks.current();
         if !ends_tick && !switched {
@@ -124,14 +137,19 @@ return;
         self.floats.on_return(to, &mut self.channel);
         self.tasks.guard(to.sp);
         let uneventful = !changes.any && to.shares_stack(from) && to.pc == from.pc;
-        self.timer.uneventful = if uneventful { self.timer.uneventful + 1 } else { 0 };
+        self.timer.uneventful = if uneventful {
+            self.timer.uneventful + 1
+        } else {
+            0
+        };
         if uneventful && self.channel.drop_tick() {
             self.timer.unreported += 1;
-self.timer.all_unreported += 1;
+            self.timer.all_unreported += 1;
             return;
         }
         self.timer.unreported = 0;
-        self.channel.send(Kind::Return, &[to.pc, to.sp, to.satp, to.user.into()]);
+        self.channel
+            .send(Kind::Return, &[to.pc, to.sp, to.satp, to.user.into()]);
         self.stage_return(changes);
     }
 }

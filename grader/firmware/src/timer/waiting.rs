@@ -4,9 +4,9 @@ use super::timer_is_unmasked;
 use crate::activity::{Doing, HUNG_SPINS};
 use crate::csr::{self, interrupt};
 use crate::wire::{RAM_START, Stop};
-use crate::{Firmware, clock};
+use crate::{Firmware, clock, spin};
 
-/// Quiet samples before a spin counts as waiting.
+/// Quiet samples before a spin that cannot be proved counts as waiting.
 const SPIN_PATIENCE: u32 = 2;
 /// The same for a changing loop: about 300,000 instructions.
 const COUNT_PATIENCE: u32 = 13;
@@ -21,6 +21,13 @@ const HUNG_PER_BYTE: u64 = 45;
 
 impl Firmware {
     pub(super) fn sample(&mut self) {
+        if self.can_take_tick()
+            && self.timer.is_armed()
+            && self.config.skip_waiting != 0
+            && spin::is_proved(&self.hart, &self.memory)
+        {
+            return self.jump_to_deadline();
+        }
         let doing = self.activity.sample(&self.hart, &self.memory);
         let quiet = self.activity.quiet;
         let patience = if self.timer.ticks == 0 {
@@ -30,14 +37,18 @@ impl Firmware {
         };
         let can_take_tick = self.can_take_tick();
         match doing {
-            Doing::Spin if quiet >= SPIN_PATIENCE && can_take_tick => self.skip_to_deadline(),
-            // The tick will be held off, so be surer.
-            Doing::Spin if self.activity.spins >= COUNT_PATIENCE => self.skip_to_deadline(),
-            Doing::Count if quiet >= patience && can_take_tick => {
-                if self.guesses_that_it_waits() {
+            Doing::Spin | Doing::Count if can_take_tick => {
+                let patience = if doing == Doing::Spin {
+                    SPIN_PATIENCE
+                } else {
+                    patience
+                };
+                if quiet >= patience && self.guesses_that_it_waits() {
                     self.skip_to_deadline();
                 }
             }
+            // The tick will be held off, so be surer.
+            Doing::Spin if self.activity.spins >= COUNT_PATIENCE => self.skip_to_deadline(),
             Doing::Count if quiet >= patience => self.hurry_clock_watcher(),
             _ => {}
         }
