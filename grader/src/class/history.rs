@@ -145,6 +145,13 @@ impl Changes {
         for new in now.iter().filter(|_| !earlier.is_empty()) {
             let Some(old) = by_key.get(&new.key()) else {
                 changes.added += 1;
+                // An override for a student without a hand-in would otherwise hide the one that came.
+                if let Some((mark, earned)) = new.overridden.zip(new.earned) {
+                    changes.moved.push(format!(
+                        "{} keeps the override of {mark}; the testcases gave {earned}",
+                        new.student
+                    ));
+                }
                 continue;
             };
             let mut reasons = Vec::from_iter(why_regraded(old, new));

@@ -105,8 +105,8 @@ fn killed_or_sharded_a_class_ends_with_the_same_files() {
             .exits(0);
     }
     desk.tickmark("merge 3 1 2 --out merged").exits(0);
-    // How much of a log follows the last judged line depends on when QEMU was stopped.
-    desk.shell("for out in killed merged; do diff -r -x '*.log' -x '*.jsonl' whole $out; done");
+    // A build's log names the temporary folder that it ran in.
+    desk.shell("for out in killed merged; do diff -r -x build.log whole $out; done");
 }
 
 #[test]
