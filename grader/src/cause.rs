@@ -181,6 +181,28 @@ causes! {
         NoOwnPageTable: "give each process a root page table of its own, and write it to `satp` on the way to user mode",
         NeverInUserMode: "clear `sstatus.SPP` before the `sret` that starts a process",
     }
+    Rule(Turns) => {
+        NoTurn: "every tick must switch, and the search for the next process must reach all that are ready, the first and the last too",
+        OutOfTurn: "start the search right after the process that ran last, or put that one at the back of the queue",
+        UnevenTurns: "every process must keep the CPU for the same number of ticks",
+    }
+    Rule(Stride) => {
+        PriorityIgnored: "run the ready process with the smallest pass, and add to its pass a large constant divided by its priority",
+        PriorityInverted: "a step is a large constant divided by the priority, so a higher priority takes shorter steps",
+        RightUntilOverflow: "a pass has outgrown its type: make it wider, or compare two passes by the sign of their wrapping difference",
+        StrideStarves: "pick the smallest pass among all that are ready, and move it on at every turn, by a step above 0 that does not overflow",
+        OutOfProportion: "each turn must add one step to the pass of the process that runs; the constant must be far above the priorities, and far below an overflow",
+    }
+    Rule(Lottery) => {
+        TicketsIgnored: "draw a number below the sum of the ready processes' tickets, and run the first process whose running total is above it; `>=` moves a ticket from the last process to the first",
+        UnfairDraw: "look for an error of one: draw from 0 to the sum of the tickets less 1, and run the first process whose running total is above that",
+        LotteryStarves: "the draw must be able to hit every ticket of every ready process, the first and the last too, and must be made anew at each tick",
+        NotDrawn: "draw a new random number at each tick, and check the policy that the kernel was built with",
+    }
+    Rule(Asleep) => {
+        SleeperRuns: "pick only among the processes that are ready, and wake a sleeper only when its time has come",
+        TurnsWasted: "leave sleeping processes out of the choice altogether, and never idle while a process is ready",
+    }
     Crash => {
         CrashAtFirstSwitch: "it came right after the first switch: check the offsets of the saved context, and a new thread's `ra` and `sp`",
         NullAtFirstTick: "the first tick met a null pointer: enable the timer interrupt only once `current` and every task exist, and keep loops inside the task array",

@@ -29,6 +29,9 @@ pub struct Finding {
     pub help: Option<String>,
     /// The place in the submission's source, for a crash or a failed build.
     pub source: Option<Source>,
+    /// How the CPU was shared, where that is what is wrong. The first note has the same as a table.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shares: Vec<Share>,
 }
 
 impl Finding {
@@ -86,4 +89,31 @@ pub struct Source {
     /// Relative to the submission's root where that is known.
     pub file: String,
     pub line: Option<u32>,
+}
+
+/// One process's ticks in a stretch of the run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Share {
+    pub name: String,
+    pub due: f64,
+    pub got: u64,
+}
+
+impl Share {
+    /// A line for each share, under a heading that begins with `title`.
+    pub fn table(title: &str, shares: &[Share]) -> String {
+        let total: u64 = shares.iter().map(|share| share.got).sum();
+        let digits = total.to_string().len();
+        let cell = |ticks: f64| format!("{ticks:digits$.0} ({:.1}%)", 100.0 * ticks / total as f64);
+        let names = shares.iter().map(|share| share.name.chars().count());
+        let (left, middle) = (names.fold(title.len(), usize::max), digits + 8);
+        let line = |name: &str, due: &str, got: &str| format!("{name:left$}  {due:middle$}  {got}");
+        let mut lines = vec![line(title, "due", "got")];
+        lines.extend(
+            shares
+                .iter()
+                .map(|it| line(&it.name, &cell(it.due), &cell(it.got as f64))),
+        );
+        lines.join("\n")
+    }
 }

@@ -8,7 +8,7 @@ use crate::events::{self, Kind};
 use crate::finding::Finding;
 use crate::recording::{Recording, Seen};
 use crate::rules::snapshot::Transcript;
-use crate::rules::{Departure, Evidence, Outcome, ending, machine, progress, rule};
+use crate::rules::{Departure, Evidence, Outcome, ending, machine, progress, rule, spinners};
 use crate::schedule::{Reach, Stall};
 use crate::score::{Judged, Progress, Shown, Verdict};
 use crate::suite::{End, Length, RuleName};
@@ -120,7 +120,10 @@ impl<'a> Judgement<'a> {
         }
         judged.shown = self.shown(&outcomes, untouched);
         judged.lines_unmet = !self.progress.lines.all_met();
-        judged.result.timeline = timeline(&self.pass.schedule.slices, causes.first());
+        judged.result.timeline = match &self.evidence {
+            Some(evidence) if !case.spinners.is_empty() => spinners::timeline(evidence),
+            _ => timeline(&self.pass.schedule.slices, causes.first()),
+        };
         judged.result.findings = causes.into_iter().map(|cause| cause.finding).collect();
         if judged.result.findings.is_empty() {
             (judged.result.verdict, judged.result.findings) =

@@ -17,6 +17,7 @@ mod set;
 mod slice;
 pub mod snapshot;
 mod spawn;
+pub mod spinners;
 mod starvation;
 mod wake;
 
@@ -29,7 +30,7 @@ pub use evidence::{Decisions, Evidence};
 pub use set::RuleSet;
 
 /// Every rule. One that watches the schedule stands after those that it [`Watch::follows`].
-static RULES: [Rule; 20] = {
+static RULES: [Rule; 24] = {
     use RuleName::*;
     [
         Rule::new(Current)
@@ -54,6 +55,10 @@ static RULES: [Rule; 20] = {
         Rule::new(Registers).inspecting(machine::registers::inspect),
         Rule::new(Share).inspecting(machine::share::inspect),
         Rule::new(UserMode).inspecting(machine::user_mode::inspect),
+        Rule::new(Turns).inspecting(spinners::turns::inspect),
+        Rule::new(Stride).inspecting(spinners::stride::inspect),
+        Rule::new(Lottery).inspecting(spinners::lottery::inspect),
+        Rule::new(Asleep).inspecting(spinners::asleep::inspect),
     ]
 };
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Limits, LinePattern, Patterns, Policy, Run};
+use super::{Limits, LinePattern, Patterns, Policy, Run, Spinner};
 use crate::points::Points;
 
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,9 @@ pub struct Case {
     pub stack_in_task_page: bool,
     /// By how many percent a thread's CPU time may miss its due.
     pub share_tolerance: u32,
+    /// By how many ticks a spinner may miss its due besides.
+    pub share_slack: u32,
+    pub spinners: Vec<Spinner>,
     /// Lines that must appear, in this order.
     pub expect: Vec<LinePattern>,
     pub forbid: Vec<LinePattern>,
@@ -195,6 +198,14 @@ pub enum RuleName {
     Share,
     /// Each process runs in user mode, under a page table of its own.
     UserMode,
+    /// The `spinners` take turns, and share the CPU evenly.
+    Turns,
+    /// In every stretch of the run, the shares of the `spinners` follow their weights.
+    Stride,
+    /// Each tick is a fair draw among the `spinners`, with their weights as tickets.
+    Lottery,
+    /// Those of the `spinners` whose weight is 0 get no CPU.
+    Asleep,
 }
 
 impl RuleName {

@@ -9,7 +9,8 @@ use serde::Deserialize;
 use super::list::List;
 use super::rand::Rand;
 use super::{
-    AtLeast, BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, TaskNames, Ties,
+    AtLeast, BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, Spinner, TaskNames,
+    Ties,
 };
 use crate::cause::Cause;
 use crate::points::Points;
@@ -112,8 +113,12 @@ keys! {
         rules: List<RuleName>,
         /// For `own-stack`: each stack lies in the page that the kernel's `current` points to.
         stack_in_task_page: bool,
-        /// For `share`: by how many percent a thread's CPU time may miss its due. The default is 5.
+        /// The workload's processes, each known by where it spins in user mode.
+        spinners: Vec<Spinner>,
+        /// For `share`, `turns` and `stride`: by how many percent a share may miss its due. The default is 5.
         share_tolerance: u32,
+        /// For `stride`: by how many ticks a share may miss its due besides. The default is 4.
+        share_slack: u32,
         /// Compare the normalised events with snapshots/NAME.snap.
         snapshot: bool,
         /// Lines that must appear, in this order.

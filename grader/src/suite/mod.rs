@@ -13,6 +13,7 @@ mod resolve;
 mod run;
 mod select;
 pub mod snapshot;
+mod spinner;
 mod tasks;
 #[cfg(test)]
 pub mod tests;
@@ -29,6 +30,7 @@ pub use load::load;
 pub use pattern::{EventPattern, LinePattern, Patterns};
 pub use policy::{Pick, Policy, Refill, Ties};
 pub use run::{Limits, Run, Stage};
+pub use spinner::Spinner;
 pub use tasks::TaskNames;
 
 use crate::cause::Cause;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::format::{CaseKeys, LimitKeys, PolicyKeys};
 use super::rand::Rand;
-use super::{Case, End, Length, Limits, Policy, RuleName, Run, Stage};
+use super::{Case, End, Length, Limits, Policy, RuleName, Run, Stage, spinner};
 
 const DEFAULT_ROUNDS: u32 = 8;
 const MAX_POINTS: u32 = 1_000_000;
@@ -56,6 +56,8 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
             keys.share_tolerance.unwrap_or(5),
             0..=100,
         )?,
+        share_slack: keys.share_slack.unwrap_or(4),
+        spinners: keys.spinners.unwrap_or_default(),
         interleave: streams(keys.interleave.unwrap_or_default())?,
         expect: keys.expect.unwrap_or_default().0,
         forbid: keys.forbid.unwrap_or_default().0,
@@ -67,7 +69,7 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
         rules,
         ..Case::default()
     };
-    match conflict(&case) {
+    match conflict(&case).or_else(|| spinner::conflict(&case)) {
         Some(conflict) => Err(conflict),
         None => Ok(case),
     }

@@ -1,0 +1,83 @@
+//! Each tick is a fair draw, in which a spinner's chance is in proportion to its tickets.
+//!
+//! Every test here fails a fair draw with a chance of at most `exp(-SURPRISE)`. A spinner meets
+//! eight of them: too many and too few wins in three windows, too long a wait, and too little luck
+//! either way. With 16 spinners that makes less than one false fail in a million runs. The margin
+//! to one in 10,000 is room for weak generators, whose draws depend on each other.
+
+use std::ops::Range;
+
+use super::likeness::{Likeness, miss};
+use super::race::{Race, SURPRISE};
+use super::stride::Bound;
+use crate::cause::Cause;
+use crate::finding::Finding;
+use crate::rules::{Evidence, Outcome};
+
+/// A scheduler that takes turns by a plan stays within this bound.
+const PLANNED: Bound = Bound {
+    slack: 4.0,
+    tolerance: 0.0,
+};
+/// A count of wins with this variance leaves that bound, but for a chance below `exp(-SURPRISE)`.
+const TELLING_VARIANCE: f64 = 150.0;
+
+pub fn inspect(evidence: &Evidence) -> Outcome {
+    let judge = |race: &Race| {
+        race.starved(Cause::LotteryStarves)
+            .or_else(|| unfair(race))
+            .or_else(|| planned(race))
+    };
+    Race::judge(evidence, |it| it.weight, Cause::LotteryStarves, judge)
+}
+
+/// By Chernoff's bound, a count as far out on its side has a chance of at most `exp(-surprise)`.
+fn surprise(got: usize, draws: usize, chance: f64) -> f64 {
+    let term = |count: usize, chance: f64| match count as f64 {
+        0.0 => 0.0,
+        count => count * (count / (draws as f64 * chance)).ln(),
+    };
+    term(got, chance) + term(draws - got, 1.0 - chance)
+}
+
+fn unfair(race: &Race) -> Option<Finding> {
+    let (all, half) = (race.wins.len(), race.wins.len() / 2);
+    let worst = |window: Range<usize>| {
+        let counts = race.counts(window.clone());
+        let surprise = |at: usize| surprise(counts[at], window.len(), race.runners[at].due);
+        let runner = (0..counts.len()).max_by(|&a, &b| surprise(a).total_cmp(&surprise(b)))?;
+        (surprise(runner) > SURPRISE).then_some((runner, window))
+    };
+    let (runner, window) = [0..all, 0..half, half..all].into_iter().find_map(worst)?;
+    let (cause, message) = match Likeness::of(race, window.clone()) {
+        Likeness::Even => (
+            Cause::TicketsIgnored,
+            "tickets make no difference: every process wins equally often".into(),
+        ),
+        _ => (
+            Cause::UnfairDraw,
+            format!("the draw is unfair: {}", miss(race, runner, window.clone())),
+        ),
+    };
+    let mut finding = race.finding(cause, message, window);
+    let odds = "a fair draw is so far off less than once in a million runs";
+    finding.notes.push(odds.into());
+    Some(finding)
+}
+
+fn planned(race: &Race) -> Option<Finding> {
+    let draws = race.wins.len();
+    let mut variances = race
+        .runners
+        .iter()
+        .map(|it| draws as f64 * it.due * (1.0 - it.due));
+    let is_planned =
+        variances.any(|it| it >= TELLING_VARIANCE) && PLANNED.first_breach(race).is_none();
+    is_planned.then(|| {
+        let message = format!(
+            "the turns are not drawn by lot: in {draws} ticks, no process was ever more than {} from its due",
+            PLANNED.slack
+        );
+        race.finding(Cause::NotDrawn, message, 0..draws)
+    })
+}
