@@ -10,7 +10,7 @@ SECTIONS {
     .stack (NOLOAD) : ALIGN(4096) { . += 192K; stack_top = .; WINDOW = .; . += 64; }
     .state : { *(.data .data.* .sdata .sdata.* .bss .bss.* .sbss .sbss.*) }
     ASSERT(SIZEOF(.state) == 0, "the firmware has no mutable statics")
-    ASSERT(. <= 0x80040000, "the firmware outgrew FIRMWARE_SIZE")
+    ASSERT(. <= 0x80080000, "the firmware outgrew FIRMWARE_SIZE")
 
     /DISCARD/ : { *(.eh_frame .eh_frame_hdr) }
 }

@@ -4,7 +4,7 @@ use crate::channel::Channel;
 use crate::csr::{self, interrupt, status};
 use crate::hart::{self, Hart, cause};
 use crate::wire::{CONFIG_OFFSET, Config, FIRMWARE_SIZE, LINK, RAM_START, Stop};
-use crate::{Firmware, clock, devices};
+use crate::{Firmware, clock, device_tree, devices, fw_cfg, uart};
 
 core::arch::global_asm!(
     ".section .text.start, \"ax\"",
@@ -33,19 +33,25 @@ struct NextStage {
 }
 
 extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
-    const READ_TIME: u64 = 1 << 1;
-    const READ_ALL_COUNTERS: u64 = 0b111;
+    /// `cycle` and `instret` trap, so that the firmware can answer for them.
+    const READ_OTHER_COUNTERS: u64 = 0xffff_fffa;
+    const READ_BASIC_COUNTERS: u64 = 0b111;
     let entry = match CONFIG.entry {
         0 => next.address,
         entry => entry,
     };
+    allow_extensions();
     protect();
+    uart::reset();
+    mask_external_interrupts();
+    // SAFETY: QEMU has put the tree into RAM that nothing else uses before the kernel starts.
+    device_tree::reserve_firmware(unsafe { &mut *(device_tree as *mut _) });
     csr::change!("csrw", "medeleg", 1 << cause::USER_CALL);
     let delegated = interrupt::SOFTWARE | interrupt::TIMER | interrupt::EXTERNAL;
     csr::change!("csrw", "mideleg", delegated);
     csr::change!("csrw", "mie", interrupt::MACHINE_TIMER);
-    csr::change!("csrw", "mcounteren", READ_TIME);
-    csr::change!("csrw", "scounteren", READ_ALL_COUNTERS);
+    csr::change!("csrw", "mcounteren", READ_OTHER_COUNTERS);
+    csr::change!("csrw", "scounteren", READ_BASIC_COUNTERS);
     // As OpenSBI leaves it: a kernel that traps before it sets `stvec` starts over.
     csr::change!("csrw", "stvec", entry);
     let traps = status::TRAP_SRET | status::TRAP_WFI;
@@ -64,6 +70,37 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
     Firmware::new(&CONFIG, hart).run()
 }
 
+/// Lets the kernel use cache-block instructions and page-based memory types, where QEMU has them.
+/// Sstc stays off, so that `stimecmp` traps.
+fn allow_extensions() {
+    const CACHE_BLOCKS: u64 = 0xf0;
+    const MEMORY_TYPES: u64 = 1 << 62;
+    const MENVCFG: u16 = 0x30a;
+    // SAFETY: it bears on the kernel only. A processor that lacks the register traps to the label,
+    // and then `mstatus` is put back.
+    unsafe {
+        core::arch::asm!(
+            "la {scratch}, 1f",
+            "csrw mtvec, {scratch}",
+            "csrr {scratch}, mstatus",
+            "csrs {menvcfg}, {bits}",
+            ".balign 4",
+            "1: csrw mstatus, {scratch}",
+            scratch = out(reg) _,
+            bits = in(reg) CACHE_BLOCKS | MEMORY_TYPES,
+            menvcfg = const MENVCFG,
+        );
+    }
+}
+
+/// As under OpenSBI, no device interrupts until the kernel lowers its threshold in the PLIC.
+fn mask_external_interrupts() {
+    const THRESHOLD: *mut u32 = 0xc20_1000 as *mut u32;
+    const HIGHEST_PRIORITY: u32 = 7;
+    // SAFETY: a device register of the `virt` machine.
+    unsafe { THRESHOLD.write_volatile(HIGHEST_PRIORITY) }
+}
+
 /// Shuts the kernel out of the firmware, and of each device that could forge or garble a report.
 fn protect() {
     const fn region(start: u64, size: u64) -> u64 {
@@ -71,13 +108,11 @@ fn protect() {
     }
     const DENY: u8 = 0b11_000;
     const ALLOW: u8 = 0b11_111;
-    /// It can be made to write to any address.
-    const FW_CFG: u64 = 0x1010_0000;
     csr::change!("csrw", "pmpaddr0", region(RAM_START, FIRMWARE_SIZE));
-    csr::change!("csrw", "pmpaddr1", region(devices::UART, 0x1000));
+    csr::change!("csrw", "pmpaddr1", region(uart::BASE, 0x1000));
     csr::change!("csrw", "pmpaddr2", region(devices::FINISHER, 0x1000));
     csr::change!("csrw", "pmpaddr3", region(clock::CLINT, 0x1_0000));
-    csr::change!("csrw", "pmpaddr4", region(FW_CFG, 0x1000));
+    csr::change!("csrw", "pmpaddr4", region(fw_cfg::BASE, 0x1000));
     csr::change!("csrw", "pmpaddr5", region(LINK, 0x1000));
     csr::change!("csrw", "pmpaddr6", region(0, 1 << 56));
     let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, ALLOW, 0]);

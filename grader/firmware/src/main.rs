@@ -12,9 +12,11 @@ mod channel;
 mod clock;
 mod console;
 mod csr;
+mod device_tree;
 mod devices;
 mod faults;
 mod floats;
+mod fw_cfg;
 mod guesses;
 mod hart;
 mod hooks;
@@ -28,6 +30,7 @@ mod spin;
 mod stages;
 mod tasks;
 mod timer;
+mod uart;
 #[path = "../../src/recording/wire.rs"]
 mod wire;
 
@@ -40,7 +43,7 @@ struct Firmware {
     memory: memory::Memory,
     channel: channel::Channel,
     console: console::Console,
-    uart: devices::Uart,
+    devices: devices::Devices,
     timer: timer::Timer,
     activity: activity::Activity,
     faults: faults::Faults,
@@ -63,7 +66,7 @@ impl Firmware {
             memory,
             channel: Default::default(),
             console: Default::default(),
-            uart: Default::default(),
+            devices: Default::default(),
             timer: Default::default(),
             activity: Default::default(),
             faults: Default::default(),

@@ -6,25 +6,33 @@ use crate::{Firmware, clock};
 const SRET: u32 = 0x1020_0073;
 const WFI: u32 = 0x1050_0073;
 const SYSTEM: u32 = 0x73;
+/// None of these instructions has a compressed form.
+const LENGTH: u64 = 4;
 
 const STIMECMP: u32 = 0x14d;
 const CYCLE: u32 = 0xc00;
+const TIME: u32 = 0xc01;
 const INSTRET: u32 = 0xc02;
 
 impl Firmware {
     /// Carries out the instruction that trapped, unless it is illegal on a real machine too.
     pub fn emulate_privileged(&mut self) -> Option<()> {
-        let (instruction, length) = self.memory.instruction_at(self.hart.pc)?;
+        // The processor tells what it fetched. The page table may no longer lead to that, if the
+        // kernel has changed it and runs on from the TLB.
+        let instruction = match csr::read!("mtval") {
+            0 => self.memory.instruction_at(self.hart.pc)?.0,
+            fetched => fetched as u32,
+        };
         let supervisor = !self.hart.in_user_mode();
         match instruction {
             SRET if supervisor => self.on_sret(),
             WFI if supervisor => {
                 self.on_wfi();
-                self.hart.step(length);
+                self.hart.step(LENGTH);
             }
             _ if instruction & 0x7f == SYSTEM => {
                 self.emulate_csr(instruction, supervisor)?;
-                self.hart.step(length);
+                self.hart.step(LENGTH);
             }
             _ => return None,
         }
@@ -55,8 +63,10 @@ impl Firmware {
         let csr = instruction >> 20;
         let old = match csr {
             STIMECMP if supervisor => self.timer.deadline(),
+            // OpenSBI 1.1 tells a user the time even where `scounteren` forbids it.
+            TIME => clock::now(),
             // The real counters would include the time spent waiting for the host.
-            CYCLE | INSTRET => {
+            CYCLE | INSTRET if supervisor || csr::read!("scounteren") >> (csr - CYCLE) & 1 != 0 => {
                 clock::now().wrapping_mul(clock::NANOSECONDS_PER_STEP) >> self.config.cpu_shift
             }
             _ => return None,

@@ -5,7 +5,7 @@ use sbi_spec::{base, dbcn, hsm, legacy, rfnc, spi, srst, time};
 
 use crate::Firmware;
 use crate::csr::{self, interrupt};
-use crate::hart::{A0, A1, A2, A6, A7, RA, SP};
+use crate::hart::{A0, A1, A2, A6, A7, RA, SP, cause};
 use crate::wire::Stop;
 
 const SPEC_VERSION: usize = 2 << 24;
@@ -32,7 +32,18 @@ impl Firmware {
         let [extension, function] = [A7, A6].map(|n| self.hart.x[n] as u32 as usize);
         let arguments = [A0, A1, A2].map(|n| self.hart.x[n]);
         if extension <= legacy::LEGACY_SHUTDOWN {
-            self.hart.x[A0] = self.legacy_call(extension, arguments[0]);
+            match self.legacy_call(extension, arguments[0]) {
+                Ok(result) => self.hart.x[A0] = result,
+                Err(fault) => {
+                    csr::change!("csrw", "mtval", arguments[0]);
+                    return self.pass_on_fault(fault);
+                }
+            }
+        } else if (extension, function) == (hsm::EID_HSM, hsm::HART_SUSPEND)
+            && arguments[0] as u32 == hsm::suspend_type::NON_RETENTIVE
+            && self.memory.holds(arguments[1], 1)
+        {
+            return self.suspend_and_restart(arguments[1], arguments[2]);
         } else {
             let result = self.call(extension, function, arguments);
             self.hart.x[A0] = result.error as u64;
@@ -41,18 +52,41 @@ impl Firmware {
         self.hart.step(4);
     }
 
-    fn legacy_call(&mut self, extension: usize, argument: u64) -> u64 {
+    /// Fails with the cause of a fault, if the argument is a pointer that leads nowhere.
+    fn legacy_call(&mut self, extension: usize, argument: u64) -> Result<u64, u64> {
         const NO_INPUT: u64 = u64::MAX;
         match extension {
             legacy::LEGACY_SET_TIMER => self.set_timer(argument),
             legacy::LEGACY_CONSOLE_PUTCHAR => self.print(argument as u8),
-            legacy::LEGACY_CONSOLE_GETCHAR => return NO_INPUT,
+            legacy::LEGACY_CONSOLE_GETCHAR => return Ok(NO_INPUT),
             legacy::LEGACY_CLEAR_IPI => csr::change!("csrc", "mip", interrupt::SOFTWARE),
-            legacy::LEGACY_SEND_IPI => csr::change!("csrs", "mip", interrupt::SOFTWARE),
             legacy::LEGACY_SHUTDOWN => self.stop(Stop::Shutdown),
+            _ if !self.legacy_mask_names_us(argument)? => {}
+            legacy::LEGACY_SEND_IPI => interrupt_self(),
             _ => fence(),
         }
-        0
+        Ok(0)
+    }
+
+    /// A legacy call takes the virtual address of a mask of harts, or 0 for all of them.
+    fn legacy_mask_names_us(&self, pointer: u64) -> Result<bool, u64> {
+        const LOAD_PAGE_FAULT: u64 = 13;
+        if pointer == 0 {
+            return Ok(true);
+        }
+        let mask = self.memory.translate(pointer).ok_or(LOAD_PAGE_FAULT)?;
+        let first_harts = self.memory.read::<u8>(mask.address);
+        Ok(first_harts.ok_or(cause::LOAD_ACCESS)? & 1 != 0)
+    }
+
+    /// The hart wakes as it would start: at a physical address, with interrupts off.
+    fn suspend_and_restart(&mut self, address: u64, argument: u64) {
+        self.on_wfi();
+        self.hart.enter_trap(0, 0);
+        csr::change!("csrw", "satp", 0);
+        self.hart.pc = address;
+        self.hart.x[A0] = 0;
+        self.hart.x[A1] = argument;
     }
 
     fn call(&mut self, extension: usize, function: usize, [a0, a1, a2]: [u64; 3]) -> SbiRet {
@@ -65,12 +99,10 @@ impl Firmware {
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE) => return SbiRet::invalid_param(),
             (dbcn::EID_DBCN, dbcn::CONSOLE_READ) => {}
             (srst::EID_SRST, srst::SYSTEM_RESET) => return self.reset(a0 as u32, a1 as u32),
-            (spi::EID_SPI, spi::SEND_IPI) => {
-                if a1 == u64::MAX || (a1 == 0 && a0 & 1 != 0) {
-                    csr::change!("csrs", "mip", interrupt::SOFTWARE);
-                }
+            (spi::EID_SPI, spi::SEND_IPI) => return on_harts(a0, a1, interrupt_self),
+            (rfnc::EID_RFNC, rfnc::REMOTE_FENCE_I..=rfnc::REMOTE_SFENCE_VMA_ASID) => {
+                return on_harts(a0, a1, fence);
             }
-            (rfnc::EID_RFNC, rfnc::REMOTE_FENCE_I..=rfnc::REMOTE_SFENCE_VMA_ASID) => fence(),
             _ => return SbiRet::not_supported(),
         }
         OK
@@ -91,7 +123,9 @@ impl Firmware {
             (..=srst::RESET_TYPE_WARM_REBOOT, srst::RESET_REASON_NO_REASON) => {
                 self.stop(Stop::Shutdown)
             }
-            (..=srst::RESET_TYPE_WARM_REBOOT, _) => self.stop(Stop::FailureShutdown),
+            (..=srst::RESET_TYPE_WARM_REBOOT, srst::RESET_REASON_SYSTEM_FAILURE) => {
+                self.stop(Stop::FailureShutdown)
+            }
             _ => SbiRet::invalid_param(),
         }
     }
@@ -102,10 +136,15 @@ impl Firmware {
             (hsm::HART_GET_STATUS, 0) => SbiRet::success(hsm::hart_state::STARTED),
             (hsm::HART_START | hsm::HART_GET_STATUS, _) => SbiRet::invalid_param(),
             (hsm::HART_STOP, _) => self.stop(Stop::Shutdown),
-            (hsm::HART_SUSPEND, kind) if kind == hsm::suspend_type::RETENTIVE.into() => {
-                self.on_wfi();
-                OK
-            }
+            (hsm::HART_SUSPEND, kind) => match kind as u32 {
+                hsm::suspend_type::RETENTIVE => {
+                    self.on_wfi();
+                    OK
+                }
+                // With a valid address, the call does not come here.
+                hsm::suspend_type::NON_RETENTIVE => SbiRet::invalid_address(),
+                _ => SbiRet::invalid_param(),
+            },
             _ => SbiRet::not_supported(),
         }
     }
@@ -119,9 +158,26 @@ fn base_call(function: usize, argument: usize) -> SbiRet {
         base::PROBE_EXTENSION => {
             (argument <= legacy::LEGACY_SHUTDOWN || EXTENSIONS.contains(&argument)).into()
         }
-        base::GET_MVENDORID | base::GET_MARCHID | base::GET_MIMPID => 0,
+        base::GET_MVENDORID => csr::read!("mvendorid") as usize,
+        base::GET_MARCHID => csr::read!("marchid") as usize,
+        base::GET_MIMPID => csr::read!("mimpid") as usize,
         _ => return SbiRet::not_supported(),
     })
+}
+
+/// Acts if the mask, whose lowest bit stands for hart `base`, names the only hart.
+fn on_harts(mask: u64, base: u64, act: fn()) -> SbiRet {
+    const ALL_HARTS: u64 = u64::MAX;
+    match (base, mask & 1) {
+        (ALL_HARTS, _) | (0, 1) => act(),
+        (0, _) => {}
+        _ => return SbiRet::invalid_param(),
+    }
+    OK
+}
+
+fn interrupt_self() {
+    csr::change!("csrs", "mip", interrupt::SOFTWARE);
 }
 
 fn fence() {

@@ -1,5 +1,6 @@
 //! The kernel's ELF file: whether QEMU can boot it, and where its symbols land in memory.
 
+use std::mem::offset_of;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -22,8 +23,9 @@ pub struct Kernel {
     pub(super) rand: Option<u64>,
     pub(super) memset: Option<Range<u64>>,
     pub(super) table: Option<Table>,
-    /// Where it starts, if that is not its lowest address.
+    /// Where it starts, if some QEMU would start it elsewhere.
     pub(super) entry: Option<u64>,
+    notes: Vec<String>,
     /// How far it is linked above the place where it is loaded.
     pub(super) link_offset: u64,
     /// The folder in which it was built, to which source paths are made relative.
@@ -45,6 +47,8 @@ pub enum NotAKernel {
     OutsideRam(Address),
     #[error("the kernel is linked to load at {0}, on top of the firmware")]
     OnFirmware(Address),
+    #[error("the kernel is linked to load at {0}, on top of the device tree")]
+    OnDeviceTree(Address),
     #[error("two parts of the kernel are linked to load at {0}")]
     Overlap(Address),
 }
@@ -52,7 +56,10 @@ pub enum NotAKernel {
 impl NotAKernel {
     pub fn help(&self) -> &'static str {
         match self {
-            Self::OutsideRam(_) | Self::OnFirmware(_) | Self::Overlap(_) => {
+            Self::OutsideRam(_)
+            | Self::OnFirmware(_)
+            | Self::OnDeviceTree(_)
+            | Self::Overlap(_) => {
                 "the linker script must place the kernel at 0x80200000; a virtual address such as \
                  0xffffffe000200000 needs `AT>` to give it a load address in RAM"
             }
@@ -64,6 +71,9 @@ impl NotAKernel {
 struct Segment {
     virtual_start: u64,
     physical: Range<u64>,
+    /// How much of it QEMU writes, and how much of that comes from the file.
+    loaded: u64,
+    in_file: u64,
 }
 
 impl Kernel {
@@ -96,20 +106,31 @@ impl Kernel {
 
     /// What the user should know about the way in which it is booted.
     pub fn note(&self) -> Option<String> {
-        self.entry.map(|entry| format!(
-            "the kernel was started at its entry point, {}; QEMU 7 and later start at the lowest address instead, and would not boot it: put the start-up code first in the linker script",
-            Address(entry)
-        ))
+        (!self.notes.is_empty()).then(|| self.notes.join("; "))
     }
 
     fn parse(
         path: PathBuf,
-        bytes: Vec<u8>,
+        mut bytes: Vec<u8>,
         ram_end: u64,
         tasks: Option<&TaskNames>,
     ) -> Result<Kernel, NotAKernel> {
+        if matches!(parse_rv64(&bytes), Err(NotAKernel::Damaged)) {
+            forget_sections(&mut bytes);
+        }
         let file = parse_rv64(&bytes)?;
-        let segments = segments(&file, ram_end)?;
+        let mut segments = segments(&file)?;
+        let qemu_start = segments[0].physical.start;
+        segments.retain(|segment| !segment.physical.is_empty());
+        let start = check_layout(&segments, ram_end)?;
+        let lost = segments
+            .iter()
+            .find(|part| part.physical.start >= ram_end && part.in_file > 0);
+        let lost = lost.map(|part| format!(
+            "a part of the kernel is linked to load at {}, where the machine has no RAM, so its contents are lost",
+            Address(part.physical.start)
+        ));
+        segments.retain(|segment| (RAM_START..ram_end).contains(&segment.physical.start));
         let physical = |address| segments.iter().find_map(|part| part.to_physical(address));
         let find = |names: &[&str], kind: SymbolKind| {
             let named = |symbol: &_| ObjectSymbol::name(symbol).is_ok_and(|n| names.contains(&n));
@@ -134,11 +155,17 @@ impl Kernel {
             })
         });
         let lowest = &segments[0];
+        let entry = physical(file.entry())
+            .filter(|&entry| entry != start && !is_c_function(&file, file.entry()));
+        let misplaced = entry.map(|entry| format!(
+            "the kernel was started at its entry point, {}; QEMU 7 and later start at the lowest address instead, and would not boot it: put the start-up code first in the linker script",
+            Address(entry)
+        ));
         Ok(Kernel {
             table,
-            entry: physical(file.entry()).filter(|&entry| {
-                entry != lowest.physical.start && !is_c_function(&file, file.entry())
-            }),
+            // Older versions of QEMU take even an empty segment for the kernel's start.
+            entry: entry.or((qemu_start != start).then_some(start)),
+            notes: misplaced.into_iter().chain(lost).collect(),
             link_offset: lowest.virtual_start.wrapping_sub(lowest.physical.start),
             current: match found.filter(|_| table.is_some()) {
                 Some(found) => found.current.and_then(physical),
@@ -192,54 +219,100 @@ fn parse_rv64(bytes: &[u8]) -> Result<Elf<'_>, NotAKernel> {
     }
 }
 
-/// Refuses each layout that QEMU would, so that a QEMU that fails is never the kernel's doing.
-fn segments(file: &Elf, ram_end: u64) -> Result<Vec<Segment>, NotAKernel> {
+/// QEMU boots a file whose sections are damaged, for it needs only the segments.
+fn forget_sections(bytes: &mut [u8]) {
+    type Header = elf::FileHeader64<LittleEndian>;
+    let table = offset_of!(Header, e_shoff)..offset_of!(Header, e_flags);
+    let counts = offset_of!(Header, e_shnum)..size_of::<Header>();
+    for field in [table, counts] {
+        bytes.get_mut(field).unwrap_or_default().fill(0);
+    }
+}
+
+/// The segments as QEMU loads them, from the lowest up. There is at least one.
+fn segments(file: &Elf) -> Result<Vec<Segment>, NotAKernel> {
     let mut segments = Vec::new();
     for header in file.elf_program_headers() {
-        let (start, size) = (header.p_paddr(LittleEndian), header.p_memsz(LittleEndian));
-        if header.p_type(LittleEndian) != elf::PT_LOAD || size == 0 {
+        if header.p_type(LittleEndian) != elf::PT_LOAD {
             continue;
         }
-        if header.data(LittleEndian, file.data()).is_err() || header.p_filesz(LittleEndian) > size {
+        let (start, size) = (header.p_paddr(LittleEndian), header.p_memsz(LittleEndian));
+        let in_file = header.p_filesz(LittleEndian);
+        if header.data(LittleEndian, file.data()).is_err() || (size > 0 && in_file > size) {
             return Err(NotAKernel::Damaged);
         }
-        // QEMU puts the device tree into the last 2 MiB.
-        let physical = start..start.saturating_add(size);
-        if start < RAM_START || physical.end > ram_end - (2 << 20) {
-            let outside = if (RAM_START..ram_end).contains(&start) {
-                physical.end
-            } else {
-                start
-            };
-            return Err(NotAKernel::OutsideRam(Address(outside)));
-        }
-        if start < RAM_START + FIRMWARE_SIZE {
-            return Err(NotAKernel::OnFirmware(Address(start)));
-        }
-        let virtual_start = header.p_vaddr(LittleEndian);
         segments.push(Segment {
-            virtual_start,
-            physical,
+            virtual_start: header.p_vaddr(LittleEndian),
+            physical: start..start.saturating_add(size),
+            loaded: size,
+            in_file: in_file.min(size),
         });
     }
     if segments.is_empty() || file.kind() == ObjectKind::Relocatable {
         return Err(NotAKernel::NotLinked);
     }
     segments.sort_by_key(|segment| segment.physical.start);
-    match segments
-        .windows(2)
-        .find(|pair| pair[0].physical.end > pair[1].physical.start)
-    {
-        Some(pair) => Err(NotAKernel::Overlap(Address(pair[1].physical.start))),
-        None => Ok(segments),
+    // QEMU leaves out all the zeros at a segment's end if they would touch another segment.
+    for index in 0..segments.len() {
+        let Segment {
+            physical, in_file, ..
+        } = &segments[index];
+        let zeros = physical.start.saturating_add(*in_file)..physical.end;
+        let mut others = segments[..index].iter().chain(&segments[index + 1..]);
+        if others.any(|other| overlap(&other.physical, &zeros)) {
+            segments[index].loaded = segments[index].in_file;
+        }
     }
+    Ok(segments)
+}
+
+fn overlap(one: &Range<u64>, other: &Range<u64>) -> bool {
+    one.start < other.end && other.start < one.end
+}
+
+/// The room that QEMU keeps for the device tree, near the end of RAM or of its first gigabyte.
+fn device_tree(ram_end: u64) -> Range<u64> {
+    const MIB: u64 = 1 << 20;
+    let start = (ram_end.min(RAM_START + 1024 * MIB) - MIB) & !(2 * MIB - 1);
+    start..start + MIB
+}
+
+/// Refuses each layout that QEMU would, so that a QEMU that fails is never the kernel's doing.
+/// Returns the lowest address that is loaded, which is where QEMU starts a kernel.
+fn check_layout(segments: &[Segment], ram_end: u64) -> Result<u64, NotAKernel> {
+    const MOST_LOADED: u64 = i32::MAX as u64;
+    let loaded = || segments.iter().filter(|segment| segment.loaded > 0);
+    let lowest = loaded().next().ok_or(NotAKernel::NotLinked)?.physical.start;
+    if !(RAM_START..ram_end).contains(&lowest) {
+        return Err(NotAKernel::OutsideRam(Address(lowest)));
+    }
+    if lowest < RAM_START + FIRMWARE_SIZE {
+        return Err(NotAKernel::OnFirmware(Address(lowest)));
+    }
+    let tree = device_tree(ram_end);
+    let (mut free_from, mut total) = (lowest, 0u64);
+    for segment in loaded() {
+        let start = segment.physical.start;
+        let end = start.saturating_add(segment.loaded);
+        total = total.saturating_add(segment.loaded);
+        let on_tree = overlap(&(start..end), &tree);
+        if start < free_from {
+            return Err(NotAKernel::Overlap(Address(start)));
+        } else if total > MOST_LOADED || (on_tree && end > ram_end) {
+            return Err(NotAKernel::OutsideRam(Address(end)));
+        } else if on_tree {
+            return Err(NotAKernel::OnDeviceTree(Address(start.max(tree.start))));
+        }
+        free_from = end;
+    }
+    Ok(lowest)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// An executable with one empty segment of a page at each address.
+    /// An executable with a segment of a page at each address. All but 64 bytes of it are zeros.
     fn executable(machine: u16, addresses: &[u64]) -> Vec<u8> {
         let mut bytes = b"\x7fELF\x02\x01\x01".to_vec();
         bytes.resize(16, 0);
@@ -253,7 +326,7 @@ mod tests {
         bytes.extend(sizes.iter().flat_map(|half| half.to_le_bytes()));
         for &at in addresses {
             bytes.extend(
-                [1, 0, at, at, 0, 4096, 0]
+                [1, 0, at, at, 64, 4096, 0]
                     .iter()
                     .flat_map(|word| word.to_le_bytes()),
             );
@@ -276,8 +349,12 @@ mod tests {
         assert_eq!(riscv(&[0x1_0000]), Some(OutsideRam(Address(0x1_0000))));
         assert_eq!(riscv(&[RAM_START]), Some(OnFirmware(Address(RAM_START))));
         assert_eq!(
-            riscv(&[0x8020_0800, 0x8020_0000]),
-            Some(Overlap(Address(0x8020_0800)))
+            riscv(&[0x8020_0020, 0x8020_0000]),
+            Some(Overlap(Address(0x8020_0020)))
+        );
+        assert_eq!(
+            riscv(&[0x8020_0000, 0x87df_f800]),
+            Some(OnDeviceTree(Address(0x87e0_0000)))
         );
         assert_eq!(
             refusal(executable(62, &[0x8020_0000])),

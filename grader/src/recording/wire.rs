@@ -161,8 +161,8 @@ pub const MAX_NUMBERS: usize = 64;
 pub const LINK: u64 = 0x1000_8000;
 
 pub const RAM_START: u64 = 0x8000_0000;
-/// The firmware keeps this much of RAM's start to itself.
-pub const FIRMWARE_SIZE: u64 = 0x4_0000;
+/// The firmware keeps this much of RAM's start to itself, as OpenSBI 1.1 does.
+pub const FIRMWARE_SIZE: u64 = 0x8_0000;
 
 /// The settings of one run. Addresses are physical, and 0 where the kernel lacks the symbol.
 #[repr(C)]
