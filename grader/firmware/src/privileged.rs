@@ -17,11 +17,12 @@ const INSTRET: u32 = 0xc02;
 impl Firmware {
     /// Carries out the instruction that trapped, unless it is illegal on a real machine too.
     pub fn emulate_privileged(&mut self) -> Option<()> {
-        // The processor tells what it fetched. The page table may no longer lead to that, if the
-        // kernel has changed it and runs on from the TLB.
-        let instruction = match csr::read!("mtval") {
-            0 => self.memory.instruction_at(self.hart.pc)?.0,
-            fetched => fetched as u32,
+        // A kernel may run on from the TLB after it has unmapped its code. Then `mtval` tells what
+        // was fetched. It is only the second choice: for an `mret`, QEMU 10.0 leaves an older
+        // instruction there, such as the last `sret`.
+        let instruction = match self.memory.instruction_at(self.hart.pc) {
+            Some((instruction, _)) => instruction,
+            None => csr::read!("mtval") as u32,
         };
         let supervisor = !self.hart.in_user_mode();
         match instruction {
