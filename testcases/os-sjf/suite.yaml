@@ -48,13 +48,13 @@ cases:
     description: Each thread runs on the stack in its own page, and stays within it
     needs: starts
     rules: [own-stack]
-    points: 4
+    points: 5
   - name: registers
     description: A preempted thread gets all its registers back
     needs: switches
     rules: [registers]
     rounds: 2
-    points: 9
+    points: 6
   - name: tick
     description: Every tick is equally long, and lasts from 0.05 to 5 seconds
     needs: starts
@@ -64,7 +64,7 @@ cases:
     description: "`current` and the printed lines name the thread that runs"
     needs: [switches, preempted]
     rules: [current, local]
-    points: 4
+    points: 5
   - name: pick
     description: Each switch goes to the right thread
     needs: [switches, preempted]
@@ -82,7 +82,7 @@ cases:
     points: 5
   - name: long-run
     description: All this stays right for a long time, and as the clock passes 2^31 and 2^32
-    needs: [own-stack, tick, context, pick, slice, refill]
+    needs: [own-stack, registers, tick, context, pick, slice, refill]
     rules: [current, idle, slice, refill, pick, starvation, local, resume, tick, preempted, own-stack]
     at_least: {rounds: 12, ticks: 300, seconds: 440}
     points: 5

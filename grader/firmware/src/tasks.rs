@@ -72,7 +72,7 @@ impl Tasks {
             if task != *reported {
                 changes.any = true;
                 changes.refill |=
-                    task.address == reported.address && task.counter > reported.counter.max(0);
+                    reported.address != 0 && task.counter > reported.counter.max(0);
                 *reported = task;
                 let [pid, counter, priority] =
                     [task.pid, task.counter, task.priority].map(|it| it as u64);

@@ -23,7 +23,7 @@ pub fn parse(text: &str) -> Result<Points, &'static str> {
     match number.parse::<f64>() {
         Ok(number) if number < 0.0 => Err("is below 0"),
         Ok(number) if number > MOST => Err("is too large"),
-        Ok(number) if is_plain => Ok(from_hundredths((number * 100.0).round() as u64)),
+        Ok(number) if is_plain => Ok(Points::from_hundredths((number * 100.0).round() as u64)),
         _ => Err("is not a number"),
     }
 }
@@ -40,11 +40,7 @@ fn narrow(c: char) -> char {
 pub fn scaled(mark: Points, from: Points, to: Points) -> Points {
     let [mark, from, to] = [mark, from, to].map(Points::hundredths);
     let scaled = (mark.saturating_mul(to) + from / 2).checked_div(from);
-    from_hundredths(scaled.unwrap_or(0).min(to))
-}
-
-fn from_hundredths(hundredths: u64) -> Points {
-    serde_json::from_value((hundredths as f64 / 100.0).into()).expect("a number with two decimals")
+    Points::from_hundredths(scaled.unwrap_or(0).min(to))
 }
 
 #[cfg(test)]

@@ -13,6 +13,8 @@ pub struct Attempt<'a> {
     /// The settled ones go on being judged: their rules may explain what another rule sees.
     cases: Vec<&'a Case>,
     latest: Vec<Judged>,
+    /// The last look found every testcase as far as the one before had.
+    at_standstill: bool,
 }
 
 /// A run that has ended, with the result of each of its testcases.
@@ -32,11 +34,18 @@ impl<'a> Attempt<'a> {
     /// Breaks once more of the run would change no verdict.
     pub fn look(&mut self, so_far: &Recording) -> ControlFlow<()> {
         let mut fresh = judge::judge(&self.cases, so_far);
+        let waiting = |all: &[Judged]| {
+            all.iter()
+                .filter(|it| matches!(it.progress, Progress::Growing | Progress::NotBegun))
+                .count()
+        };
+        let waited = waiting(&self.latest);
         for (fresh, earlier) in fresh.iter_mut().zip(self.latest.drain(..)) {
             if !matches!(earlier.progress, Progress::Growing | Progress::NotBegun) {
                 *fresh = earlier;
             }
         }
+        self.at_standstill = waiting(&fresh) == waited;
         self.latest = fresh;
         match self.is_done() {
             true => ControlFlow::Break(()),
@@ -61,7 +70,8 @@ impl<'a> Attempt<'a> {
             .latest
             .iter()
             .any(|it| it.result.verdict == Verdict::Inconclusive);
-        let halted = any(Progress::CutShort) || any(Progress::Stopped) || gave_up;
+        let halted =
+            any(Progress::CutShort) || any(Progress::Stopped) || gave_up || self.at_standstill;
         !self.latest.is_empty() && !any(Progress::Growing) && (halted || !any(Progress::NotBegun))
     }
 }

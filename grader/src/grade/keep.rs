@@ -8,10 +8,11 @@ use std::{env, fs, io};
 
 use super::attempt::Finished;
 use crate::events;
+use crate::judge::stage_of;
 use crate::recording::file;
 use crate::score::RunLog;
 use crate::submission::hex;
-use crate::suite::Suite;
+use crate::suite::{Case, Suite, grouped};
 
 /// So many gradings stay in the cache.
 const CACHED: usize = 50;
@@ -60,19 +61,35 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Each log is named after the first testcase of its run.
-    pub fn runs(&mut self, runs: &[Finished], hidden_too: bool) -> Vec<RunLog> {
+    /// A log is named after the first testcase of its run. Where stages share a run, it gets a name
+    /// for each: that of the stage's weightiest testcase.
+    pub fn runs(&mut self, suite: &Suite, runs: &[Finished], hidden_too: bool) -> Vec<RunLog> {
         let mut kept = Vec::new();
         let mut logs = Vec::new();
         for run in runs {
-            let mut cases = run.judged.iter().map(|judged| &judged.result);
-            let name = cases
-                .find(|case| hidden_too || !case.hidden)
-                .map(|case| &case.name);
+            let is_kept = |case: &&Case| {
+                run.recording.cases.contains(&case.name) && (hidden_too || !case.hidden)
+            };
+            let stages = grouped(suite.to_judge().iter().filter(is_kept), |case| {
+                stage_of(case, &run.recording)
+            });
+            let weight = |case: &&&Case| Reverse(Some(case.points).filter(|_| suite.version > 1));
+            let mut names = stages
+                .iter()
+                .filter_map(|cases| cases.iter().min_by_key(weight))
+                .map(|case| format!("{}.log", case.name));
             let serial = &run.recording.serial;
-            kept.extend(name.map(|_| &run.recording));
+            let name = names.next();
+            kept.extend(name.as_ref().map(|_| &run.recording));
+            let path = name.and_then(|name| self.write(&name, serial));
+            if let Some(path) = &path {
+                for other in names.map(|name| path.with_file_name(name)) {
+                    let _ = fs::remove_file(&other);
+                    let _ = fs::hard_link(path, other);
+                }
+            }
             logs.push(RunLog {
-                path: name.and_then(|name| self.write(&format!("{name}.log"), serial)),
+                path,
                 lines: events::decoded_lines(serial),
                 ..RunLog::default()
             });
@@ -93,6 +110,8 @@ impl<'a> Keeper<'a> {
 
     fn write(&mut self, name: &str, bytes: &[u8]) -> Option<PathBuf> {
         let path = self.folder?.join(name);
+        // An earlier grading may have left several names for one file.
+        let _ = fs::remove_file(&path);
         let written = fs::create_dir_all(self.folder?).and_then(|()| fs::write(&path, bytes));
         written
             .map(|()| path)

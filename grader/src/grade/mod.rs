@@ -64,7 +64,7 @@ impl Grader<'_> {
                 }
                 notes.extend(kernel.note());
                 notes.extend(self.note_on_witness(&runs));
-                let mut logs = keeper.runs(&runs, self.keep_hidden);
+                let mut logs = keeper.runs(self.suite, &runs, self.keep_hidden);
                 let elf = if build.log.is_empty() {
                     &name
                 } else {

@@ -20,7 +20,15 @@ pub fn first_boots(cases: &[Case], has_table: bool) -> Vec<Boot<'_>> {
         .iter()
         .partition(|case| has_table && can_be_staged(case));
     let mut boots = Vec::new();
-    for group in grouped(staged, |case| (plain(&case.run), case.limits)) {
+    // The log and the recording of a boot would give a hidden testcase's numbers away.
+    let machine_of = |case: &Case| {
+        (
+            plain(&case.run),
+            case.limits,
+            case.hidden && !case.fresh.is_empty(),
+        )
+    };
+    for group in grouped(staged, machine_of) {
         let mut stages = grouped(group, |case| (&case.fresh, case.run.mark_registers));
         // Marks stay in the registers of waiting threads, so nothing may come after them.
         stages.sort_by_key(|cases| (cases[0].run.mark_registers, !cases[0].fresh.is_empty()));
@@ -115,7 +123,7 @@ fn stage(cases: &[&Case]) -> Stage {
         sets_counters: !cases[0].fresh.is_empty()
             && cases
                 .iter()
-                .any(|case| case.policy.as_ref().is_some_and(|it| !it.has_formula())),
+                .any(|case| case.policy.as_ref().is_some_and(|it| it.quantum.is_none())),
         mark_registers: cases[0].run.mark_registers,
     }
 }

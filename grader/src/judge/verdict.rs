@@ -365,8 +365,11 @@ impl<'a> Judgement<'a> {
 
     fn shown(&self, outcomes: &[(RuleName, Outcome)], unbroken: bool) -> Shown {
         let state = &self.pass.schedule.state;
+        let has_run = self.pass.machine.is_none() || state.ticks_shown > 0;
         let tried = |(name, outcome): &(RuleName, Outcome)| match outcome {
-            Outcome::Held => rule(*name).watch.is_none() || state.round > 1,
+            Outcome::Held if rule(*name).is_milestone => true,
+            // In a storm of one interrupt, threads take turns without ever running.
+            Outcome::Held => has_run && (rule(*name).watch.is_none() || state.round > 1),
             Outcome::Reached | Outcome::NotJudged(_) => true,
             Outcome::Broken(_) | Outcome::Unsure(_) => false,
         };

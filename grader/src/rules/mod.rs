@@ -45,9 +45,9 @@ static RULES: [Rule; 24] = {
         Rule::new(Pick).watching::<pick::RightPick>(),
         Rule::new(Starvation).watching::<starvation::Starvation>(),
         Rule::new(Local).watching::<local::Local>(),
-        Rule::new(Boot).inspecting(machine::milestones::boot),
-        Rule::new(Timer).inspecting(machine::milestones::timer),
-        Rule::new(Start).inspecting(machine::milestones::start),
+        Rule::milestone(Boot, machine::milestones::boot),
+        Rule::milestone(Timer, machine::milestones::timer),
+        Rule::milestone(Start, machine::milestones::start),
         Rule::new(Resume).inspecting(machine::resume::inspect),
         Rule::new(Tick).inspecting(machine::tick::inspect),
         Rule::new(Preempted).inspecting(machine::preempted::inspect),
@@ -69,6 +69,8 @@ pub fn rule(name: RuleName) -> &'static Rule {
 
 pub struct Rule {
     name: RuleName,
+    /// It asks for one step that the kernel takes once, before any thread has had a tick.
+    pub is_milestone: bool,
     /// Follows the schedule step by step, so it can judge a log of any length.
     pub watch: Option<fn() -> Box<dyn Watch>>,
     /// Looks at all the evidence of a run on our firmware. It is called as the run grows, and only
@@ -80,6 +82,7 @@ impl Rule {
     const fn new(name: RuleName) -> Rule {
         Rule {
             name,
+            is_milestone: false,
             watch: None,
             inspect: None,
         }
@@ -89,6 +92,13 @@ impl Rule {
         Rule {
             watch: Some(|| Box::<W>::default()),
             ..self
+        }
+    }
+
+    const fn milestone(name: RuleName, inspect: fn(&Evidence) -> Outcome) -> Rule {
+        Rule {
+            is_milestone: true,
+            ..Rule::new(name).inspecting(inspect)
         }
     }
 

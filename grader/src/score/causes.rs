@@ -107,19 +107,23 @@ pub fn link(
         };
         // What is found on top of a failed step may be no more than that failure's effect.
         let is_built_on_failure = cases[at].extends.is_empty()
-            && prerequisites(cases, at)
-                .into_iter()
-                .any(|it| judged[it].failed() && judged[it].result.score == Points::ZERO);
+            && prerequisites(cases, at).into_iter().any(|it| {
+                judged[it].failed()
+                    && (judged[it].result.score == Points::ZERO || !judged[at].failed())
+            });
         let leads_to_it = |&cause: &usize| {
             judged[cause].failed()
                 && (is_built_on_failure || explains(&judged[cause].result.findings[0], finding))
         };
-        match causes
-            .iter()
-            .copied()
-            .find(same)
-            .or_else(|| causes.iter().copied().find(leads_to_it))
-        {
+        let needed = prerequisites(cases, at);
+        let nearest = || {
+            causes
+                .iter()
+                .copied()
+                .filter(leads_to_it)
+                .min_by_key(|cause| !needed.contains(cause))
+        };
+        match causes.iter().copied().find(same).or_else(nearest) {
             Some(cause) => judged[at].result.follows = Some(cases[cause].name.clone()),
             None => causes.push(at),
         }

@@ -84,7 +84,7 @@ fn own_mark(judged: &Judged, credit: Credit) -> String {
     match (judged.result.verdict, judged.progress) {
         (Verdict::Pass, _) => "earned: it passed".into(),
         (Verdict::Fail, _) if credit == Credit::Half => {
-            format!("half: its rules held until the run was cut short ({rule})")
+            "half: it held until the run was cut short".into()
         }
         (Verdict::Fail, Progress::CutShort | Progress::NotBegun) => {
             format!("not earned: the run was cut short before it was shown ({rule})")

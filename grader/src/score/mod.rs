@@ -30,6 +30,7 @@ pub fn grade(
         .filter_map(|(case, judged)| Some((case, judged?)))
         .unzip();
     causes::settle_dependents(&cases, &mut judged);
+    borrow_timelines(&mut judged);
     marks::award(suite.version, &cases, &mut judged);
     let selected = |judged: &Judged| {
         suite
@@ -65,6 +66,37 @@ pub fn grade(
             .collect(),
         cases,
         runs,
+    }
+}
+
+/// A testcase may find a mistake in an earlier stage of its run, which another testcase has drawn.
+fn borrow_timelines(judged: &mut [Judged]) {
+    for index in 0..judged.len() {
+        let Some(tick) = judged[index]
+            .first_finding()
+            .and_then(|finding| finding.tick)
+        else {
+            continue;
+        };
+        let covers = |it: &CaseResult| {
+            it.timeline
+                .first()
+                .zip(it.timeline.last())
+                .is_some_and(|(first, last)| (first.tick..=last.tick).contains(&tick))
+        };
+        let own = &judged[index].result;
+        let is_earlier = own.timeline.first().is_some_and(|first| tick < first.tick);
+        let mut others = judged
+            .iter()
+            .map(|it| &it.result)
+            .filter(|it| is_earlier && it.run == own.run && !it.hidden);
+        if let Some(other) = others.find(|it| covers(it)) {
+            let unmarked = other.timeline.iter().map(|slice| Slice {
+                expected: None,
+                ..*slice
+            });
+            judged[index].result.timeline = unmarked.collect();
+        }
     }
 }
 

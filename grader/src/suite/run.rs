@@ -34,7 +34,8 @@ pub struct Stage {
     pub seconds: u64,
     /// The priorities that the threads get as it begins, over and over. Empty leaves them alone.
     pub fresh: Vec<u64>,
-    /// Those numbers also become the counters after each refill.
+    /// Those numbers also become the counters of the waiting threads after each refill, so that the
+    /// picks are tried with them even where the refill takes no heed of priorities.
     pub sets_counters: bool,
     pub mark_registers: bool,
 }

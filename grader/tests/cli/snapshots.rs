@@ -73,7 +73,7 @@ fn a_built_in_suite_leaves_nothing_in_the_working_folder() {
     let desk = Desk::new();
     use_log(&desk, "wrong-pick");
     let said = desk
-        .tickmark("check serial.log --suite sys2-2023")
+        .tickmark("check serial.log --suite sys2-2023 --case handout")
         .exits(1)
         .stdout;
     assert!(said.contains("/.cache/tickmark/"), "{said}");

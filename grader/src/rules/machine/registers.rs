@@ -87,7 +87,7 @@ fn describe(
     evidence: &Evidence,
     losses: &[Loss],
     names: &[&str; 32],
-    cause: fn(&Resume) -> Cause,
+    cause: fn(&Resume, &[Loss]) -> Cause,
 ) -> Finding {
     let lost = losses
         .iter()
@@ -123,7 +123,7 @@ fn describe(
         tick: Some(resume.tick),
         pid,
         notes: values(resume, names).into_iter().collect(),
-        ..evidence.finding_at(cause(resume), offset, message)
+        ..evidence.finding_at(cause(resume, losses), offset, message)
     }
 }
 
@@ -161,20 +161,25 @@ fn values(resume: &Resume, names: &[&str; 32]) -> Option<String> {
         }
         None => String::new(),
     };
-    Some(format!(
-        "{} was {due:#x} at the tick, and {found:#x} afterwards{meaning}",
-        names.get(first)?
-    ))
+    let name = names.get(first)?;
+    Some(match marked(due) {
+        Some(_) => format!(
+            "tickmark put {due:#x} into {name} at the tick, and found {found:#x} afterwards{meaning}"
+        ),
+        None => format!("{name} was {due:#x} at the tick, and {found:#x} afterwards{meaning}"),
+    })
 }
 
-fn cause(resume: &Resume) -> Cause {
+fn cause(resume: &Resume, all: &[Loss]) -> Cause {
+    let is_advanced = |(_, it): &Loss| {
+        it.values
+            .is_some_and(|(due, found)| found == due.wrapping_add(4))
+    };
     let first = resume.lost.trailing_zeros() as usize;
     let is_callee_saved = NAMES.get(first).is_some_and(|name| name.starts_with('s'));
     match resume.values {
         _ if resume.drift != 0 => Cause::StackPointerDrifts,
-        Some((due, found)) if resume.lost & SEPC != 0 && found == due.wrapping_add(4) => {
-            Cause::PcAdvanced
-        }
+        _ if resume.lost == SEPC && all.iter().all(is_advanced) => Cause::PcAdvanced,
         _ if resume.lost & SEPC != 0 => Cause::LostPc,
         Some((_, found)) if marked(found).is_some_and(|(_, register)| register != first) => {
             Cause::RegistersMixedUp

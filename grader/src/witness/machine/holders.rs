@@ -155,6 +155,14 @@ impl<'a> Holders<'a> {
             {
                 Some(self.holder)
             }
+            // The very stack pointer of the last thread means so too, whatever became of the pc.
+            Some(claimed)
+                if is_parked(&self.holder, has_same_sp)
+                    && !is_parked(&claimed, is_near)
+                    && !is_empty_stack(at) =>
+            {
+                Some(self.holder)
+            }
             Some(claimed) if claimed != self.holder => Some(claimed),
             Some(_) if stays => Some(
                 owner()
@@ -179,6 +187,10 @@ fn is_near(one: Context, other: Context) -> bool {
     one.space() == other.space() && one.sp.0.abs_diff(other.sp.0) < NEAR
 }
 
+fn has_same_sp(one: Context, other: Context) -> bool {
+    (one.space(), one.sp) == (other.space(), other.sp)
+}
+
 fn is_exactly(one: Context, other: Context) -> bool {
-    (one.space(), one.sp, one.pc) == (other.space(), other.sp, other.pc)
+    has_same_sp(one, other) && one.pc == other.pc
 }

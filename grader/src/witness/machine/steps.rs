@@ -146,7 +146,7 @@ impl<O: Observer> Steps<'_, O> {
         let mut changes = Vec::new();
         let stage = self.observed.recording.run.stages.get(self.part.stage);
         let relies_on_priorities =
-            stage.is_some_and(|stage| !stage.fresh.is_empty() && !stage.sets_counters);
+            self.state.policy.has_formula() && stage.is_some_and(|stage| !stage.fresh.is_empty());
         for (pid, task) in self.observed.changes(which) {
             let old = self
                 .records
