@@ -17,6 +17,10 @@ pub struct Points {
 impl Points {
     pub const ZERO: Points = Points { hundredths: 0 };
 
+    pub fn from_hundredths(hundredths: u64) -> Points {
+        Points { hundredths }
+    }
+
     pub fn hundredths(self) -> u64 {
         self.hundredths
     }

@@ -28,7 +28,7 @@ cases:
     description: The timer interrupts, and is set again
     needs: boots
     rules: [timer]
-    points: 12
+    points: 11
   - name: starts
     description: A thread starts, in its own function
     needs: timer

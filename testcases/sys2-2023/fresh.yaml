@@ -28,5 +28,9 @@ cases:
     rounds: 3
   - name: fresh-random
     description: Seeded random numbers
-    fresh: {seed: 2718, min: 1, max: 9}
+    fresh: {seed: 7, min: 1, max: 9}
     rand: {seed: 2718, min: 1, max: 9}
+  - name: fresh-large
+    description: Long slices
+    fresh: [8, 7, 10, 6, 9]
+    rand: [8, 7, 10, 6, 9]

@@ -71,8 +71,7 @@ impl Tasks {
             let task = read(table, slot, reported, memory).unwrap_or_default();
             if task != *reported {
                 changes.any = true;
-                changes.refill |=
-                    reported.address != 0 && task.counter > reported.counter.max(0);
+                changes.refill |= reported.address != 0 && task.counter > reported.counter.max(0);
                 *reported = task;
                 let [pid, counter, priority] =
                     [task.pid, task.counter, task.priority].map(|it| it as u64);

@@ -28,6 +28,7 @@ impl<'a> Attempt<'a> {
         Attempt {
             cases,
             latest: Vec::new(),
+            at_standstill: false,
         }
     }
 

@@ -277,7 +277,10 @@ impl<'a> Judgement<'a> {
             .into_iter()
             .chain(certain.map(|it| (it.into(), true)))
             .collect();
-        all.sort_by_key(|(departure, _)| self.position(departure));
+        let is_symptom = |it: &Departure| {
+            self.pass.machine.is_some() && it.finding.check().is_some_and(Check::finds_symptoms)
+        };
+        all.sort_by_key(|(departure, _)| (is_symptom(departure), self.position(departure)));
         // The machine goes on being judged by every rule, since each broken one has its own price.
         let is_final =
             self.pass.machine.is_none() && all.first().is_some_and(|(_, is_final)| *is_final);

@@ -33,7 +33,8 @@ fn each_log_gets_its_expected_verdict() {
             "fail" => &[1],
             "not-fail" => &[0, 4],
             "not-pass" => &[1, 4],
-            _ => &[0, 1, 4],
+            "any" => &[0, 1, 4],
+            label => panic!("{id} has the unknown label `{label}`"),
         };
         assert!(
             allowed.contains(&code),

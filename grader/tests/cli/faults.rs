@@ -1,185 +1,382 @@
-//! Each fault of the C lab fails with its own message, however it is compiled.
+//! Each fault of the C lab fails with its own first message, however it is compiled, and whatever
+//! it prints.
 
-use crate::support::{Desk, causes};
+use serde_json::Value;
 
-/// `expected` is the testcase that catches the fault, its rule, and how its message starts.
+use crate::support::{Desk, causes, first_cause};
+
+/// A fault, and how its first cause starts: the cause's name, then the message.
+type Expected = (&'static str, &'static str);
+
+pub const PICKS: &[Expected] = &[
+    (
+        "wrong-pick",
+        "other-policy: switched to PID 3, but PID 1 has the smallest counter",
+    ),
+    (
+        "late-wrong-pick",
+        "wrong-pick: stayed with PID 3, but PID 1 has the smallest counter",
+    ),
+    (
+        "very-late-wrong-pick",
+        "wrong-pick: stayed with PID 3, but PID 1 has the smallest counter",
+    ),
+    (
+        "idle-competes",
+        "idle-competes: the idle thread got the CPU while PID 3 had ticks left",
+    ),
+    (
+        "handout-only",
+        "other-policy: switched to PID 1, but PID 2 has the smallest counter",
+    ),
+    (
+        "small-sentinel",
+        "other-policy: switched to PID 1, but PID 2 has the smallest counter",
+    ),
+];
+
+pub const REFILLS: &[Expected] = &[
+    (
+        "early-refill",
+        "early-refill: the counters were refilled while PID 3 had 5 ticks left",
+    ),
+    (
+        "wrong-refill",
+        "wrong-refill: PID 1 was refilled with 2, but should get 1",
+    ),
+    (
+        "fixed-refill",
+        "wrong-refill: PID 1 was refilled with 1, but should get 3",
+    ),
+    (
+        "empty-refill",
+        "refill-missing: the timer handler never returns, and every counter is still 0",
+    ),
+    ("starves", "refill-left-out: the refill left out PID 2"),
+    (
+        "never-picks-one",
+        "refill-left-out: the refill left out PID 2",
+    ),
+    (
+        "charges-the-last-too",
+        "counter-changed: the counter of PID 3 went from 5 to 4 while another thread",
+    ),
+];
+
+pub const SLICES: &[Expected] = &[
+    (
+        "long-slice",
+        "long-slice: PID 1 ran for 2 ticks, but its counter was 1",
+    ),
+    (
+        "rearms-late",
+        "timer-set-late: PID 1 ran for 0 ticks, but its counter was 1",
+    ),
+    (
+        "counter-wraps",
+        "counter-wrapped: the counter of PID 1 went below 0",
+    ),
+    (
+        "never-counts",
+        "counter-not-counted: PID 1 had 1 tick, but does not leave the CPU",
+    ),
+    (
+        "cuts-own-slice",
+        "counter-cut-by-thread: PID 2 ran for 3 ticks, but its counter was 4",
+    ),
+];
+
+pub const TICKS: &[Expected] = &[
+    (
+        "long-ticks",
+        "tick-out-of-range: a tick lasts 6 s, but must last from 0.05 s to 5 s",
+    ),
+    (
+        "uneven-ticks",
+        "uneven-ticks: the ticks are uneven: tick 3 lasted 1.25 s, but tick 2 lasted 1 s",
+    ),
+    (
+        "favours-one",
+        "uneven-ticks: the ticks are uneven: tick 3 lasted 2 s, but tick 2 lasted 1 s",
+    ),
+    (
+        "time-in-32-bits",
+        "deadline-passed: the kernel hangs: the timer was set to a time that has already passed",
+    ),
+];
+
+pub const SWITCHES: &[Expected] = &[
+    (
+        "starts-in-idle-loop",
+        "starts-in-idle-loop: PID 1 started in the idle thread's loop",
+    ),
+    (
+        "switches-once",
+        "no-switch: `current` became PID 2, but the CPU stayed with PID 1",
+    ),
+    (
+        "locals-restart",
+        "restarted: PID 1 started again from its first instruction",
+    ),
+    (
+        "current-set-late",
+        "current-stale: PID 1 got the CPU, but `current` was still the idle thread",
+    ),
+    (
+        "cooperative",
+        "unforced-switch: the switch from PID 1 to PID 2 was made outside the timer interrupt",
+    ),
+];
+
+pub const REGISTERS: &[Expected] = &[
+    (
+        "loses-temporary",
+        "register-not-saved: a tick loses t6: first seen when PID",
+    ),
+    (
+        "frame-lacks-one",
+        "register-not-saved: a tick loses t3: first seen when PID",
+    ),
+    (
+        "loses-saved",
+        "lost-saved-register: a tick loses s11: first seen when PID",
+    ),
+    (
+        "loses-sepc",
+        "lost-pc: a tick loses sepc: first seen when PID",
+    ),
+    (
+        "advances-sepc",
+        "pc-advanced: a tick loses sepc: first seen when PID",
+    ),
+    (
+        "loses-float",
+        "lost-float: a tick loses fs2: first seen when PID",
+    ),
+];
+
+pub const STACKS: &[Expected] = &[
+    (
+        "leaks-stack",
+        "stack-pointer-drifts: a tick moves `sp` down by 16 bytes",
+    ),
+    (
+        "trap-stack-drifts",
+        "trap-stack-drifts: the trap stack of PID 2 keeps moving down, 16 bytes",
+    ),
+    (
+        "stack-outside-page",
+        "stack-outside-page: the stack of PID 1 lies outside its task's page",
+    ),
+    (
+        "overflows-stack",
+        "stack-overflow: the stack of PID 1 overflowed into its task record",
+    ),
+];
+
+pub const STOPS: &[Expected] = &[
+    (
+        "timer-never-set",
+        "timer-never-set: the kernel hangs: the timer was never set",
+    ),
+    (
+        "timer-masked",
+        "timer-masked: the kernel hangs: the timer interrupt is not enabled in `sie`",
+    ),
+    (
+        "interrupts-off",
+        "interrupts-off: the kernel hangs: the timer is due, but interrupts are not enabled",
+    ),
+    (
+        "timer-not-rearmed",
+        "timer-not-rearmed: the kernel hangs: the timer was not set again after a tick",
+    ),
+    (
+        "wrong-scause",
+        "tick-ignored: the kernel hangs: the trap handler returns from a timer interrupt",
+    ),
+    (
+        "stuck-in-handler",
+        "stuck-in-handler: the kernel hangs: it is stuck in the timer handler",
+    ),
+    (
+        "never-schedules",
+        "never-schedules: the kernel ticks, but does not schedule",
+    ),
+    (
+        "wild-store",
+        "null-pointer: the kernel crashed: a store to the bad address 0x10, in ",
+    ),
+    (
+        "crashes-after-a-round",
+        "null-pointer: the kernel crashed: a store to the bad address 0x30, in ",
+    ),
+    (
+        "illegal-instruction",
+        "fault: the kernel crashed: an illegal instruction at ",
+    ),
+    (
+        "shuts-down",
+        "wrong-ending: the kernel shut down, but should have kept running",
+    ),
+];
+
+pub fn grade(settings: &str) -> Value {
+    let desk = Desk::new();
+    desk.kernel(settings);
+    desk.result("grade vmlinux -s sys2-2023", 1)
+}
+
 #[track_caller]
-fn check(fault: &str, expected: &str) {
-    let (desk, case) = (Desk::new(), expected.split(' ').next().unwrap());
-    for level in ["-O0", "-O2"] {
-        desk.kernel(&format!("{fault} OPT={level}"));
-        let found = causes(&desk.result(&format!("grade vmlinux -s sys2-2023 -c {case}"), 1));
+fn check(settings: &str, expected: &str) -> Value {
+    let result = grade(settings);
+    let found = first_cause(&result);
+    assert!(found.starts_with(expected), "{settings}: {found}");
+    result
+}
+
+/// Without its prints, and with other names for its functions, a fault gets no better a mark.
+#[track_caller]
+fn check_all(faults: &[Expected]) {
+    for (fault, expected) in faults {
+        let printing = check(fault, expected);
+        let silent = check(&format!("{fault} STYLE=silent+other-names"), expected);
         assert!(
-            found[0].starts_with(expected),
-            "{fault} at {level}: {found:?}"
+            silent["score"].as_f64() <= printing["score"].as_f64(),
+            "{fault}"
         );
+        let (cause, _) = expected.split_once(':').unwrap();
+        check(&format!("{fault} OPT=-O0"), cause);
     }
 }
 
 #[test]
-fn a_wrong_schedule() {
-    check(
-        "wrong-pick",
-        "pick [pick] switched to PID 3, but PID 1 has the smallest counter",
-    );
-    check(
-        "late-wrong-pick",
-        "pick [pick] stayed with PID 3, but PID 1 has the smallest counter",
-    );
-    check(
-        "idle-competes",
-        "pick [idle] the idle thread got the CPU while PID 3 had ticks left",
-    );
-    check(
-        "early-refill",
-        "refill [refill] the counters were refilled while PID 3 had 5 ticks left",
-    );
-    check(
-        "wrong-refill",
-        "refill [refill] PID 1 was refilled with 2, but should get 1",
-    );
-    check("starves", "refill [refill] the refill left out PID 2");
-    check(
-        "never-picks-one",
-        "pick [starvation] PID 2 never ran in round 1",
-    );
-    check(
-        "long-slice",
-        "slice [slice] PID 1 ran for 2 ticks, but its counter was 1",
-    );
-    check(
-        "rearms-late",
-        "slice [slice] PID 1 showed no tick of its slice",
-    );
-    check(
-        "runs-another-thread",
-        "context [current] PID 3 is running, but the last switch was to PID 2",
-    );
-    check(
-        "locals-restart",
-        "context [local] the local variable of PID 1 went from 1 to 1",
-    );
-    check(
-        "wrong-pick",
-        "handout [snapshot] the schedule differs from the snapshot",
-    );
+fn a_wrong_pick() {
+    check_all(PICKS);
 }
 
 #[test]
-fn a_perfect_log_from_a_wrong_machine() {
-    let untimed = "preempted [preempted] the kernel prints a schedule, but has not taken a single timer interrupt";
-    check("prints-only", untimed);
-    check("forges-reports", untimed);
-    check(
-        "cooperative",
-        "preempted [preempted] the switch from PID 1 to PID 2 was made outside the timer interrupt",
-    );
-    check(
-        "prints-in-handler",
-        "own-stack [own-stack] the timer handler printed the running line of PID 1",
-    );
-    check(
-        "stack-outside-page",
-        "own-stack [own-stack] the stack of PID 1 lies outside its task's page",
-    );
-    check(
-        "stack-outside-page STYLE=no-running-lines",
-        "own-stack [own-stack] the stack of PID 1 lies outside",
-    );
-    check(
-        "handout-only",
-        "fresh-falling [pick] switched to PID 1, but PID 3 has the smallest counter",
-    );
+fn a_wrong_refill() {
+    check_all(REFILLS);
 }
 
 #[test]
-fn a_lost_context() {
-    check(
-        "loses-temporary",
-        "registers [registers] a tick loses t6: first seen when PID",
-    );
-    check(
-        "loses-saved",
-        "registers [registers] a tick loses s11: first seen when PID",
-    );
-    check(
-        "loses-sepc",
-        "registers [registers] a tick loses sepc: first seen when PID",
-    );
-    check(
-        "leaks-stack",
-        "registers [registers] a tick moves `sp` down by 16 bytes",
-    );
+fn a_wrong_slice() {
+    check_all(SLICES);
+}
+
+#[test]
+fn a_wrong_tick() {
+    check_all(TICKS);
+    check("short-ticks", "tick-out-of-range: a tick lasts 0.04 s");
+}
+
+#[test]
+fn a_wrong_switch() {
+    check_all(SWITCHES);
+}
+
+#[test]
+fn a_lost_register() {
+    check_all(REGISTERS);
+}
+
+#[test]
+fn a_wrong_stack() {
+    check_all(STACKS);
 }
 
 #[test]
 fn a_kernel_that_stops() {
+    check_all(STOPS);
+    check("floods", "flood: the kernel floods the console");
     check(
-        "timer-never-set",
-        "pick [hang] the kernel hangs: the timer was never set",
+        "calls-from-user-mode",
+        "repeated-call: the kernel crashed: an `ecall` from user mode",
+    );
+}
+
+#[test]
+fn a_line_that_is_not_true() {
+    check(
+        "false-running-line",
+        "false-line: a line says that PID 2 is running, but PID 3 had the CPU",
     );
     check(
-        "timer-masked",
-        "pick [hang] the kernel hangs: the timer interrupt is not enabled in `sie`",
+        "false-switch-line",
+        "false-line: a line announces a switch to PID 1, but PID 2 got the CPU",
     );
     check(
-        "interrupts-off",
-        "pick [hang] the kernel hangs: the timer is due, but interrupts are not enabled",
+        "runs-another-thread",
+        "false-line: a line announces a switch to PID 2, but PID 3 got the CPU",
+    );
+    check("runs-another-thread STYLE=silent", "wrong-pick: ");
+    check(
+        "shared-local",
+        "local-shared: the local variable of PID 1 went from 1 to 11",
     );
     check(
-        "timer-not-rearmed",
-        "pick [hang] the kernel hangs: the timer was not set again after a tick",
+        "prints-only",
+        "no-timer: the kernel prints a schedule, but has not taken a single timer interrupt",
     );
-    check(
-        "stuck-in-handler",
-        "pick [hang] the kernel hangs: it is stuck in the timer handler",
-    );
-    check(
-        "never-schedules",
-        "pick [hang] the kernel ticks, but does not schedule",
-    );
-    check("floods", "pick [hang] the kernel floods the console");
-    check(
-        "wild-store",
-        "pick [crash] the kernel crashed: a store to the bad address 0x8, in dummy (",
-    );
-    check(
-        "shuts-down",
-        "pick [ending] the kernel shut down, but should have kept running",
-    );
+}
+
+#[test]
+fn a_fault_is_found_in_every_style_of_kernel() {
+    for (settings, expected) in [
+        ("long-slice STYLE=fast-timer", "long-slice: "),
+        (
+            "loses-saved STYLE=software-interrupt",
+            "lost-saved-register: ",
+        ),
+        ("loses-temporary STYLE=user-mode", "register-not-saved: "),
+        ("wrong-refill STYLE=starts-without-sret", "wrong-refill: "),
+        ("cuts-own-slice STYLE=delays", "counter-cut-by-thread: "),
+        ("handout-only STYLE=no-rand", "other-policy: "),
+        ("false-running-line STYLE=flushes-late", "false-line: "),
+    ] {
+        check(settings, expected);
+    }
+}
+
+#[test]
+fn without_debug_information_the_log_is_judged() {
+    for (fault, expected) in [
+        (
+            "wrong-pick",
+            "other-policy: switched to PID 3, but PID 1 has the smallest counter",
+        ),
+        (
+            "long-slice",
+            "long-slice: PID 1 ran for 2 ticks, but its counter was 1",
+        ),
+        ("handout-only", "other-policy: "),
+        ("uneven-ticks", "uneven-ticks: "),
+        ("loses-saved", "lost-saved-register: "),
+        ("stack-outside-page", "stack-outside-page: "),
+        ("cooperative", "unforced-switch: "),
+        ("none STYLE=prints-in-handler", "printed-by-handler: "),
+    ] {
+        let result = check(&format!("{fault} OPT=-O2+-Wl,--strip-debug"), expected);
+        assert!(
+            result["notes"]
+                .to_string()
+                .contains("judged from the printed lines")
+        );
+    }
 }
 
 #[test]
 fn forged_reports_are_just_output_and_gain_nothing() {
     let desk = Desk::new();
     desk.kernel("forges-reports");
-    assert_eq!(
-        desk.result("grade vmlinux -s sys2-2023 -o out", 1)["score"],
-        0
-    );
+    let result = desk.result("grade vmlinux -s sys2-2023 -o out", 1);
+    assert_eq!(result["score"], result["cases"][0]["max_score"]);
     assert!(
-        desk.read("out/pick.log")
+        desk.read("out/boots.log")
             .contains("\x1eCAA@@A@@\x1eDAA@@\x1eCAA@@A@@\x1eDAA@@")
     );
-    assert!(!desk.read("out/recording.jsonl").contains("\"tick\""));
-}
-
-#[test]
-fn one_fault_costs_only_the_points_of_its_rule() {
-    let desk = Desk::new();
-    for (fault, score) in [
-        ("early-refill", 90),
-        ("long-slice", 85),
-        ("handout-only", 97),
-        ("loses-sepc", 90),
-    ] {
-        desk.kernel(fault);
-        assert_eq!(
-            desk.result("grade vmlinux -s sys2-2023", 1)["score"],
-            score,
-            "{fault}"
-        );
-    }
+    assert!(!desk.read("out/recording.jsonl").contains("\"tick\":"));
 }
 
 #[test]
@@ -202,6 +399,16 @@ fn a_crash_and_a_failed_build_are_placed_in_the_source() {
     );
     desk.write("lab/rand.c", "\nint rand(void) { return oops; }\n");
     assert_eq!(place(1), serde_json::json!({"file": "rand.c", "line": 2}));
+}
+
+#[test]
+fn a_fault_before_paging_is_on_is_placed_too() {
+    let desk = Desk::new();
+    desk.lab("lab", "none");
+    desk.shell("sed -i 's/. = 0x80200000/. = 0xffffffe000200000/; s/.text : /.text : AT(0x80200000) /' lab/vmlinux.lds");
+    desk.shell("sed -i 's/^_start:/_start: sd zero, 8(zero)/' lab/entry.S");
+    let found = first_cause(&desk.result("grade lab -s sys2-2023", 1));
+    assert!(found.contains("in _start (entry.S:"), "{found}");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod explain;
 mod faults;
 mod gradescope;
 mod hostile;
+mod marks;
 mod pages;
 mod processes;
 mod recordings;

@@ -2,6 +2,9 @@
 
 use crate::support::{Desk, causes, repository};
 
+/// The recording lacks the runs of four testcases, whose 12 points the first release paid unjudged.
+const OLD_PASS: u32 = 88;
+
 #[test]
 fn a_recording_gets_the_verdicts_of_its_live_run() {
     let desk = Desk::new();
@@ -10,6 +13,8 @@ fn a_recording_gets_the_verdicts_of_its_live_run() {
         "late-wrong-pick",
         "wild-store",
         "timer-not-rearmed",
+        "handout-only",
+        "very-late-wrong-pick",
     ] {
         desk.kernel(fault);
         let live = desk.result("grade vmlinux -s sys2-2023 -o out", 1);
@@ -18,6 +23,20 @@ fn a_recording_gets_the_verdicts_of_its_live_run() {
             (causes(&saved), &saved["score"]),
             (causes(&live), &live["score"])
         );
+    }
+}
+
+#[test]
+fn version_1_gives_its_old_results() {
+    let (desk, suite) = (Desk::new(), repository("fixtures/suites/version-1"));
+    for (name, code, score) in [("pass", 0, OLD_PASS), ("crash", 1, 0)] {
+        let file = repository(&format!("fixtures/recordings/version-1-{name}.jsonl"));
+        desk.result(&format!("check {} -s sys2-2023", file.display()), code);
+        let result = desk.result(
+            &format!("check {} -s {}", file.display(), suite.display()),
+            code,
+        );
+        assert_eq!(result["score"], score, "{name}");
     }
 }
 

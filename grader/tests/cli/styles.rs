@@ -23,35 +23,86 @@ fn each_policy_passes_its_suite() {
     }
 }
 
-#[test]
-fn each_style_passes_every_rule() {
-    for style in [
-        "caller-saved",
-        "starts-without-sret",
-        "uart",
-        "debug-console",
-        "stimecmp",
-        "wfi",
-        "early-interrupts",
-        "no-running-lines",
-    ] {
+#[track_caller]
+fn check_styles(styles: &[&str]) {
+    for style in styles {
         for level in ["-O0", "-O2"] {
-            let cases = "pick,slice,refill,handout,preempted,own-stack,registers,fresh-one-tick";
-            let skipped = check(
-                &format!("STYLE={style} OPT={level}"),
-                &format!("-s sys2-2023 -c {cases}"),
+            assert_eq!(
+                check(&format!("STYLE={style} OPT={level}"), "-s sys2-2023"),
+                [""; 0],
+                "{style}"
             );
-            assert_eq!(skipped, [""; 0], "{style}");
         }
     }
 }
 
 #[test]
-fn a_kernel_without_rand_is_not_judged_on_fresh_priorities() {
-    assert_eq!(
-        check("STYLE=no-rand", "-s sys2-2023 -c pick,fresh-ties"),
-        ["fresh-ties [skipped] skipped"]
+fn any_way_to_trap_and_to_switch() {
+    check_styles(&[
+        "caller-saved",
+        "starts-without-sret",
+        "software-interrupt",
+        "user-mode",
+        "trap-stack",
+        "floats",
+        "entry-not-first",
+    ]);
+}
+
+#[test]
+fn any_way_to_keep_time() {
+    check_styles(&[
+        "stimecmp",
+        "wfi",
+        "early-interrupts",
+        "fixed-deadlines",
+        "zeroes-last-tick",
+    ]);
+    assert_eq!(check("STYLE=fast-timer", "-s sys2-2023"), [""; 0]);
+}
+
+#[test]
+fn any_way_to_print_and_to_name() {
+    check_styles(&[
+        "uart",
+        "debug-console",
+        "no-running-lines",
+        "silent",
+        "flushes-late",
+        "prints-in-handler",
+        "other-wording",
+        "other-names",
+    ]);
+}
+
+/// A shortcut fails each of these, and the run without it acquits them.
+#[test]
+fn a_shortcut_never_convicts() {
+    for style in ["delays", "computes", "sorts-at-boot"] {
+        assert_eq!(
+            check(&format!("STYLE={style}"), "-s sys2-2023"),
+            [""; 0],
+            "{style}"
+        );
+    }
+}
+
+#[test]
+fn a_correct_kernel_boots_once_and_is_told_what_qemu_would_not_boot() {
+    let desk = Desk::new();
+    desk.kernel("none STYLE=entry-not-first");
+    let result = desk.result("grade vmlinux -s sys2-2023", 0);
+    assert_eq!(result["runs"].as_array().unwrap().len(), 1);
+    assert!(
+        result["notes"]
+            .to_string()
+            .contains("QEMU 7 and later start at the lowest address")
     );
+}
+
+#[test]
+fn a_kernel_without_debug_information_passes_by_its_log() {
+    assert_eq!(check("OPT=-O2+-Wl,--strip-debug", "-s sys2-2023"), [""; 0]);
 }
 
 /// The firmware fills pages in the place of a `memset` that it has seen work, and of no other.

@@ -42,7 +42,7 @@ impl Desk {
     }
 
     /// Copies the C lab to `path`, with one of its faults switched on, or `none`.
-    /// Further settings for `make` may follow, as in `none OPT=-O0`.
+    /// Further settings for `make` may follow, and `+` joins values: `none STYLE=uart+wfi OPT=-O0`.
     pub fn lab(&self, path: &str, fault: &str) {
         for file in fs::read_dir(repository("fixtures/lab")).unwrap().flatten() {
             if file.path().is_file() {
@@ -55,7 +55,9 @@ impl Desk {
         }
         self.write(
             &format!("{path}/fault.mk"),
-            format!("FAULT={fault}\n").replace(' ', "\n"),
+            format!("FAULT={fault}\n")
+                .replace(' ', "\n")
+                .replace('+', " "),
         );
     }
 
@@ -142,6 +144,19 @@ pub fn causes(result: &serde_json::Value) -> Vec<String> {
         .filter(|case| case["verdict"] != "pass")
         .map(cause)
         .collect()
+}
+
+/// The name of the first cause, and its message.
+pub fn first_cause(result: &serde_json::Value) -> String {
+    let mut cases = result["cases"].as_array().unwrap().iter();
+    let first = &cases
+        .find(|case| case["name"] == result["first_cause"])
+        .unwrap()["findings"][0];
+    format!(
+        "{}: {}",
+        first["cause"].as_str().unwrap(),
+        first["message"].as_str().unwrap()
+    )
 }
 
 pub struct Printed {

@@ -15,6 +15,8 @@ const START_UP_PATIENCE: u32 = 36;
 
 /// Instructions without work that make a hang.
 const HUNG_WASTED: u64 = 1_500_000_000;
+/// Fewer do in a tick's handler, which has no start-up to get through.
+const HUNG_WASTED_IN_HANDLER: u64 = 300_000_000;
 /// So many instructions for each byte of RAM make a hang too, even if they are work. That leaves
 /// room to clear all of RAM three times at `-O0`.
 const HUNG_PER_BYTE: u64 = 45;
@@ -53,8 +55,13 @@ impl Firmware {
             _ => {}
         }
         let tick_will_come = self.timer.is_armed() && (can_take_tick || !self.timer.pending);
+        let most_wasted = if self.timer.in_handler && !can_take_tick {
+            HUNG_WASTED_IN_HANDLER
+        } else {
+            HUNG_WASTED
+        };
         let hopeless = self.activity.spins >= HUNG_SPINS
-            || self.activity.wasted >= HUNG_WASTED
+            || self.activity.wasted >= most_wasted
             || self.activity.total >= HUNG_PER_BYTE * (self.config.ram_end - RAM_START);
         if hopeless && !tick_will_come {
             self.stop(self.why_no_tick());
