@@ -43,7 +43,8 @@ jobs:
         run: |
           sudo install "$RUNNER_TEMP/tickmark" /usr/local/bin
           sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends qemu-system-misc bubblewrap \
+          sudo apt-get satisfy --yes --no-install-recommends 'qemu-system-riscv | qemu-system-misc (>= 1:7.1)'
+          sudo apt-get install --yes --no-install-recommends bubblewrap \
             gcc-riscv64-linux-gnu libc6-dev-riscv64-cross gcc-riscv64-unknown-elf libarchive-tools
           sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - name: Grade

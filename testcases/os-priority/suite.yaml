@@ -28,18 +28,43 @@ cases:
     description: The timer interrupts, and is set again
     needs: boots
     rules: [timer]
-    points: 11
+    points: 12
   - name: starts
     description: A thread starts, in its own function
     needs: timer
     rules: [start]
     points: 8
   - name: switches
-    description: Threads take turns, and each goes on where it was preempted
+    description: Ticks switch the threads, and each goes on where it was preempted
     needs: starts
-    rules: [resume]
+    rules: [resume, preempted]
     rounds: 2
     points: 2
+  - name: tick
+    description: Every tick is equally long, and lasts from 0.05 to 5 seconds
+    needs: starts
+    rules: [tick]
+    points: 3
+  - name: pick
+    description: Each switch goes to the right thread
+    needs: switches
+    rules: [pick, idle, starvation]
+    points: 20
+  - name: slice
+    description: Each slice lasts as long as its counter
+    needs: switches
+    rules: [slice, share]
+    points: 6
+  - name: refill
+    description: Counters are refilled at the right time, with the right values
+    needs: switches
+    rules: [refill]
+    points: 5
+  - name: context
+    description: "`current` and the printed lines name the thread that runs"
+    needs: switches
+    rules: [current, local]
+    points: 5
   - name: preempted
     description: Timer interrupts drive the schedule
     needs: starts
@@ -56,31 +81,6 @@ cases:
     rules: [registers]
     rounds: 2
     points: 6
-  - name: tick
-    description: Every tick is equally long, and lasts from 0.05 to 5 seconds
-    needs: starts
-    rules: [tick]
-    points: 3
-  - name: context
-    description: "`current` and the printed lines name the thread that runs"
-    needs: [switches, preempted]
-    rules: [current, local]
-    points: 5
-  - name: pick
-    description: Each switch goes to the right thread
-    needs: [switches, preempted]
-    rules: [pick, idle, starvation]
-    points: 20
-  - name: slice
-    description: Each slice lasts as long as its counter
-    needs: [switches, preempted]
-    rules: [slice, share]
-    points: 6
-  - name: refill
-    description: Counters are refilled at the right time, with the right values
-    needs: [switches, preempted]
-    rules: [refill]
-    points: 5
   - name: long-run
     description: All this stays right for a long time, and as the clock passes 2^31 and 2^32
     needs: [own-stack, registers, tick, context, pick, slice, refill]

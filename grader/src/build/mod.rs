@@ -70,7 +70,10 @@ pub fn build(path: &Path, spec: &BuildSpec, sandbox: &Sandbox, options: &Options
             let plan = Plan::new(&submission, &handout, spec, sandbox, !options.serial);
             let (attempt, kernel) = with_any_toolchain(plan)?;
             notes.extend(attempt.notes);
-            log = attempt.log;
+            // The copy's folder differs from one build to the next, and means nothing to the student.
+            log = attempt
+                .log
+                .replace(&format!("{}/", attempt.site.copy.display()), "");
             Ok(kernel)
         })
     };

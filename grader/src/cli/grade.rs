@@ -19,7 +19,7 @@ pub struct Grade {
     /// Keep the logs and the recording here [default: a folder in your cache]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// How many QEMUs run at once [default: one per CPU]
+    /// How many QEMUs run at once [default: one per CPU, as far as the memory goes]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]

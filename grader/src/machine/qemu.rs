@@ -16,7 +16,8 @@ const PROGRAM: &str = "qemu-system-riscv64";
 
 pub const HOW_TO_INSTALL: &str = "\
 install QEMU 7.1 or later:
-  Debian, Ubuntu   sudo apt-get install qemu-system-misc
+  Debian, Ubuntu   sudo apt-get satisfy 'qemu-system-riscv | qemu-system-misc (>= 1:7.1)'
+  Ubuntu 22.04     build it, as docs/install.md shows
   Fedora           sudo dnf install qemu-system-riscv
   Arch             sudo pacman -S qemu-system-riscv
   macOS            brew install qemu";

@@ -51,7 +51,7 @@ fn the_json_has_the_promised_keys() {
         .collect();
     assert_eq!(
         values.join(" "),
-        r#"1 "fail" 0 25 "pick" "fail" "pick" 6 "skipped""#
+        r#"1 "fail" 0 26 "pick" "fail" "pick" 6 "skipped""#
     );
 }
 

@@ -106,7 +106,7 @@ fn killed_or_sharded_a_class_ends_with_the_same_files() {
     }
     desk.tickmark("merge 3 1 2 --out merged").exits(0);
     // A build's log names the temporary folder that it ran in.
-    desk.shell("for out in killed merged; do diff -r -x build.log whole $out; done");
+    desk.shell("for out in killed merged; do diff -r whole $out; done");
 }
 
 #[test]

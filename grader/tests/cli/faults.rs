@@ -332,6 +332,7 @@ fn a_fault_is_found_in_every_style_of_kernel() {
         ("loses-temporary STYLE=user-mode", "register-not-saved: "),
         ("wrong-refill STYLE=starts-without-sret", "wrong-refill: "),
         ("cuts-own-slice STYLE=delays", "counter-cut-by-thread: "),
+        ("wrong-pick STYLE=other-variables", "other-policy: "),
         ("handout-only STYLE=no-rand", "other-policy: "),
         ("false-running-line STYLE=flushes-late", "false-line: "),
     ] {
@@ -373,7 +374,7 @@ fn forged_reports_are_just_output_and_gain_nothing() {
     let result = desk.result("grade vmlinux -s sys2-2023 -o out", 1);
     assert_eq!(result["score"], result["cases"][0]["max_score"]);
     assert!(
-        desk.read("out/boots.log")
+        desk.read("out/pick.log")
             .contains("\x1eCAA@@A@@\x1eDAA@@\x1eCAA@@A@@\x1eDAA@@")
     );
     assert!(!desk.read("out/recording.jsonl").contains("\"tick\":"));

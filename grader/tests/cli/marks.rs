@@ -21,17 +21,18 @@ fn case<'a>(result: &'a Value, name: &str) -> &'a Value {
 fn a_bug_costs_its_weight() {
     for (fault, expected) in [
         ("timer-never-set", 15.0),
-        ("never-schedules", 26.0),
-        ("locals-restart", 43.0),
-        ("crashes-after-a-round", 61.0),
+        ("never-schedules", 27.0),
+        ("locals-restart", 45.0),
+        ("crashes-after-a-round", 61.5),
         ("never-picks-one", 63.0),
         ("wrong-pick", 68.0),
-        ("handout-only", 75.0),
+        ("handout-only", 76.0),
         ("long-slice", 83.0),
-        ("loses-sepc", 91.0),
+        ("loses-sepc", 89.0),
         ("very-late-wrong-pick", 95.0),
         ("wrong-pick+wrong-refill", 63.0),
-        ("long-slice+loses-saved", 74.0),
+        ("long-slice+loses-saved", 77.0),
+        ("small-sentinel+fixed-refill", 69.0),
     ] {
         assert_eq!(score(&grade(fault)), expected, "{fault}");
     }
@@ -112,14 +113,14 @@ fn a_log_never_reads_as_full_marks() {
         ))
         .exits(0);
     assert!(
-        said.stdout.contains("Only 35 of 100 points were judged"),
+        said.stdout.contains("Only 36 of 100 points were judged"),
         "{}",
         said.stdout
     );
     let result = desk.json("r.json");
     assert_eq!(
         (&result["score"], &result["judged_score"]),
-        (&35.into(), &35.into())
+        (&36.into(), &36.into())
     );
 }
 
@@ -156,7 +157,7 @@ fn the_terminal_ends_on_the_first_cause_and_the_score() {
     );
     assert!(
         said.contains("follows from pick")
-            && said.lines().last().unwrap().starts_with("FAILED  59/100")
+            && said.lines().last().unwrap().starts_with("FAILED  62/100")
     );
 }
 
@@ -194,7 +195,7 @@ fn a_suite_of_version_1_keeps_its_marks() {
         ("handout-only", 97.0, "other-policy"),
         ("loses-sepc", 90.0, "lost-pc"),
         ("wrong-pick", 85.0, "other-policy"),
-        ("never-schedules", 10.0, "never-schedules"),
+        ("never-schedules", 0.0, "never-schedules"),
     ] {
         desk.kernel(fault);
         let result = desk.result(&format!("grade vmlinux -s {}", suite.display()), 1);

@@ -72,6 +72,7 @@ fn any_way_to_print_and_to_name() {
         "prints-in-handler",
         "other-wording",
         "other-names",
+        "other-variables",
     ]);
 }
 

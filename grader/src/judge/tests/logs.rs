@@ -246,8 +246,8 @@ fn a_log_earns_only_the_points_that_it_can_show() {
         let graded = check_log(&suite, &record(&script.repeat(4)).serial);
         format!("{} of {}", graded.score, graded.judged())
     };
-    assert_eq!(marks("1=3 2=2 >1:3 1 1 1 >2:2 2 2 "), "35 of 35");
-    assert_eq!(marks("1=3 2=2 >1:3 1 1 1 1 >2:2 2 2 2 "), "29 of 35");
-    assert_eq!(marks("1=2 2=3 >1:2 1 1 1 >2:3 2 2 2 2 "), "9 of 35");
+    assert_eq!(marks("1=3 2=2 >1:3 1 1 1 >2:2 2 2 "), "36 of 36");
+    assert_eq!(marks("1=3 2=2 >1:3 1 1 1 1 >2:2 2 2 2 "), "30 of 36");
+    assert_eq!(marks("1=2 2=3 >1:2 1 1 1 >2:3 2 2 2 2 "), "10 of 36");
     assert_eq!(marks("'nothing "), "0 of 0");
 }

@@ -53,7 +53,7 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
         // The firmware repairs each loss, so the whole run can be waited for, to name them all.
         _ if !evidence.is_over() => Outcome::Held,
         ([], []) => Outcome::Held,
-        ([], floats) => Outcome::Broken(describe(evidence, floats, &FLOAT_NAMES, |_| {
+        ([], floats) => Outcome::Broken(describe(evidence, floats, &FLOAT_NAMES, |_, _| {
             Cause::LostFloat
         })),
         (losses, _) => Outcome::Broken(describe(evidence, losses, &NAMES, cause)),
