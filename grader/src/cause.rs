@@ -87,6 +87,7 @@ causes! {
     Rule(Current) => {
         CurrentStale: "set `current` to the next thread before the switch: a new thread never comes back to the code after it",
         DuplicatePid: "give each task its own `pid` when it is made",
+        PidOverwritten: "something writes into the task record: check the offsets of the saved context, and the depth of the stack",
         FalseLine: "print the PID of the thread that has the CPU, and in a switch line that of the thread that gets it",
         OtherThanAnnounced: "the switch must go to the thread that it announces, and set `current` to it",
         UnannouncedSwitch: "every change of thread must print the switch line and set `current`",

@@ -7,6 +7,7 @@ mod firmware;
 mod fuzz;
 mod grade;
 mod kernel;
+mod mutants;
 mod setup;
 mod snapshots;
 mod test;
@@ -39,6 +40,8 @@ enum Task {
     Firmware,
     /// Show that each testcase of the reference suite fails on a kernel with the matching fault
     Faults(faults::Faults),
+    /// Grade mechanical mutants of the C lab, and show that only harmless ones pass
+    Mutants(mutants::Mutants),
     /// Measure the grader beside other ways of grading
     Bench(bench::Bench),
     /// Fuzz the parsers of logs, firmware reports and recordings
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Task::Test => setup.ensure(Purpose::Test).and_then(test::run),
         Task::Kernel => setup.ensure(Purpose::Build).and_then(kernel::run),
         Task::Bench(bench) => setup.ensure(Purpose::Grade).and_then(|_| bench.run()),
+        Task::Mutants(mutants) => setup.ensure(Purpose::Grade).and_then(|_| mutants.run()),
         Task::Fuzz(fuzz) => fuzz.run(),
         Task::Firmware => setup.ensure(Purpose::Build).and_then(firmware::run),
         Task::Faults(faults) => setup.ensure(Purpose::Faults).and_then(|it| faults.run(it)),

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema.json
-version: 1
+version: 2
 description: Kernel threads, largest counter first
 
 # How a submission is built. Without this, its Makefile or Cargo.toml decides.
@@ -7,6 +7,9 @@ description: Kernel threads, largest counter first
 # build:
 #   kernel: vmlinux
 #   variables: {NR_TASKS: "5"}
+
+# Where the kernel keeps its tasks. With this, the schedule is read from the machine.
+tasks: {table: task, current: current, pid: pid, counter: counter, priority: priority}
 
 # Lines are read by their meaning; `tickmark explain LOG` shows how. For a wording
 # that is not understood, give a regular expression.
@@ -33,7 +36,7 @@ cases:
 
   - name: machine
     description: The timer preempts real threads
-    rules: [preempted, own-stack]
+    rules: [resume, preempted, tick, own-stack]
     points: 20
 
   - name: registers
@@ -43,8 +46,10 @@ cases:
     points: 10
 
   - name: other-priorities
-    description: The policy holds when `rand` returns other numbers
-    rand: {seed: 7} # or a list, such as [3, 3, 1]
+    description: The policy holds for other priorities
+    needs: schedule
+    fresh: {seed: 7} # or a list, such as [3, 3, 1]
+    rand: {seed: 7} # for a kernel whose task table cannot be read
     rounds: 2
     points: 10
     # hidden: true # the student sees only the verdict

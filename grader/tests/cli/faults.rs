@@ -107,6 +107,10 @@ pub const TICKS: &[Expected] = &[
 
 pub const SWITCHES: &[Expected] = &[
     (
+        "context-overlaps-pid",
+        "pid-overwritten: the `pid` in the task record of PID 1 changed to 0",
+    ),
+    (
         "starts-in-idle-loop",
         "starts-in-idle-loop: PID 1 started in the idle thread's loop",
     ),

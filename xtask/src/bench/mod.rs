@@ -36,6 +36,7 @@ impl Bench {
             folder: folder.path(),
         };
         ways::compare(&stage, self.quick)?;
+        throughput::long_runs(&stage)?;
         throughput::class(&stage)?;
         throughput::logs(&stage)
     }

@@ -1,4 +1,4 @@
-//! How fast a class is graded, and a log checked.
+//! How fast a long run and a class are graded, and a log checked.
 
 use std::fmt::Write;
 use std::time::Instant;
@@ -9,6 +9,32 @@ use super::Stage;
 use super::measure::{peak_megabytes, to_the_end};
 
 const STUDENTS: u32 = 20;
+
+/// Shows that time grows no faster than the run does.
+pub fn long_runs(stage: &Stage) -> Result<()> {
+    let kernel = stage.build_lab("long", &["POLICY=largest", "THREADS=31", "OPT=-O0"])?;
+    let (suite, mut last) = (stage.folder.join("long.yaml"), None);
+    println!();
+    for ticks in [3_000, 30_000] {
+        let yaml = format!(
+            "version: 2\n\
+             tasks: {{current: current, pid: pid, counter: counter, priority: priority}}\n\
+             defaults: {{policy: {{pick: largest-counter}}, limits: {{ticks: 40000}}}}\n\
+             cases: [{{name: long, ticks: {ticks}}}]\n"
+        );
+        stage.sh.write_file(&suite, yaml)?;
+        let took = to_the_end(&mut stage.tickmark("grade", &kernel, &suite))?;
+        let peak = peak_megabytes(&mut stage.tickmark("grade", &kernel, &suite))?;
+        let ratio = last
+            .replace(took)
+            .map(|last| format!(", {:.1} times the last", took.div_duration_f64(last)));
+        println!(
+            "A run of {ticks} ticks: {took:.2?}{}; peak memory {peak:.1} MB",
+            ratio.unwrap_or_default()
+        );
+    }
+    Ok(())
+}
 
 pub fn class(stage: &Stage) -> Result<()> {
     let mut alone = None;

@@ -49,7 +49,8 @@ fn compare_on(stage: &Stage, lab: &Lab, empty: &Path, quick: bool) -> Result<()>
     let kernel = stage.build_lab(lab.suite, lab.settings)?;
     let one_case = stage.folder.join("one-case/suite.yaml");
     let case = format!(
-        "version: 1\ncases:\n  - name: thirty\n    ticks: {TICKS}\n    policy: {{pick: {}}}\n    \
+        "version: 2\ntasks: {{current: current, pid: pid, counter: counter, priority: priority}}\n\
+         cases:\n  - name: thirty\n    ticks: {TICKS}\n    policy: {{pick: {}}}\n    \
          rules: [pick, refill, slice, current, local, starvation, idle, preempted, own-stack]\n",
         lab.pick
     );
@@ -58,7 +59,7 @@ fn compare_on(stage: &Stage, lab: &Lab, empty: &Path, quick: bool) -> Result<()>
     let matching = |options| to_lines(&mut qemu(&kernel, options), "is running", TICKS);
 
     // They take turns, so that a change in the machine's load falls on all alike.
-    let mut times = [const { Vec::new() }; 5];
+    let mut times = [const { Vec::new() }; 6];
     for repeat in 0..REPEATS {
         times[0].push(to_the_end(&mut qemu(empty, &[]))?);
         times[1].push(to_the_end(&mut grade())?);
@@ -66,21 +67,25 @@ fn compare_on(stage: &Stage, lab: &Lab, empty: &Path, quick: bool) -> Result<()>
             times[2].push(matching(&["-icount", "shift=10,sleep=off"])?);
             times[4].push(to_lines(&mut qemu(&kernel, &[]), "lab kernel", 1)?);
             let source = stage.folder.join(lab.suite);
-            times[3].push(to_the_end(
-                &mut stage.tickmark("grade", &source, lab.suite),
-            )?);
+            times[3].push(to_the_end(&mut on_one_core(
+                &stage.tickmark("grade", &source, lab.suite),
+            ))?);
+            let mut make = Command::new("make");
+            times[5].push(to_the_end(&mut on_one_core(
+                make.args(["--silent", "-C"]).arg(&source),
+            ))?);
         }
     }
-    let [bare, ours, icount, whole, start_up] = times.map(median);
+    let [bare, ours, icount, whole, start_up, build] = times.map(median);
     let row = |name: &str, time: Duration| {
         let (to_bare, to_ours) = (time.div_duration_f64(bare), time.div_duration_f64(ours));
         println!(
-            "  {name:<44}{:>9.3}{to_bare:>11.2}{to_ours:>13.2}",
+            "  {name:<48}{:>9.3}{to_bare:>11.2}{to_ours:>13.2}",
             time.as_secs_f64()
         );
     };
     println!(
-        "\n{:<46}{:>9}{:>11}{:>13}",
+        "\n{:<50}{:>9}{:>11}{:>13}",
         lab.title, "seconds", "/ bare", "/ tickmark"
     );
     row("bare QEMU boot and shutdown", bare);
@@ -90,10 +95,29 @@ fn compare_on(stage: &Stage, lab: &Lab, empty: &Path, quick: bool) -> Result<()>
     }
     row("30 ticks, stock firmware, -icount shift=10", icount);
     row("30 ticks, tickmark", ours);
-    row(&format!("all of {}, build included", lab.suite), whole);
+    row("its build alone, one core", build);
+    row(
+        &format!("all of {}, one core, build included", lab.suite),
+        whole,
+    );
+    row("the same without the build", whole.saturating_sub(build));
     let peak = peak_megabytes(&mut stage.tickmark("grade", &kernel, lab.suite))?;
     println!("  the grader's own peak memory on that suite: {peak:.1} MB");
     Ok(())
+}
+
+fn on_one_core(command: &Command) -> Command {
+    let mut pinned = Command::new("taskset");
+    pinned
+        .args(["--cpu-list", "0"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    pinned.envs(
+        command
+            .get_envs()
+            .filter_map(|(name, value)| Some((name, value?))),
+    );
+    pinned
 }
 
 /// QEMU as the course's Makefile starts it.

@@ -93,6 +93,14 @@ impl<'a> Observed<'a> {
         Some(observed)
     }
 
+    /// The first record that no longer holds its thread's PID once `decision` is over.
+    pub fn overwritten_pid(&self, decision: &Decision) -> Option<(Pid, i64)> {
+        let changed = self.changes[decision.before.start..decision.during.end].iter();
+        let mut named =
+            changed.filter_map(|task| Some((self.names.thread(task.address)?, task.pid)));
+        named.find(|(pid, stored)| i64::from(pid.0) != *stored)
+    }
+
     /// Each thread's counter when the recording ends.
     pub fn last_counters(&self) -> BTreeMap<Pid, i64> {
         let named = self

@@ -75,14 +75,14 @@ fn claims<'a>(events: &'a [Event], turns: &[Decision]) -> Vec<Printed<'a>> {
         let whole = begun(raw.end.saturating_sub(1)) == after + 1;
         (whole && after + 1 < turns.len()).then_some(Printed { event, after })
     };
-    let names_holder = |event: &&Event| {
-        matches!(event.kind, Kind::Switch | Kind::Running | Kind::User) && event.pid != Pid::IDLE
-    };
-    events
+    let names_holder =
+        |event: &&Event| matches!(event.kind, Kind::Switch | Kind::Running | Kind::User);
+    // The idle thread ran before the first turn, and its lines may come out late too.
+    let named = events
         .iter()
         .filter(names_holder)
-        .filter_map(printed)
-        .collect()
+        .skip_while(|event| event.pid == Pid::IDLE);
+    named.filter_map(printed).collect()
 }
 
 /// Fits each line to the earliest place that is left for it. Place `2n` is decision `n`, where a

@@ -5,6 +5,7 @@ mod lines;
 use super::resume::thread;
 use crate::cause::Cause;
 use crate::finding::Finding;
+use crate::ids::Pid;
 use crate::rules::{Decisions, Evidence, Outcome};
 
 /// Without the task table, the rule has only the lines to compare with each other.
@@ -12,7 +13,16 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
     let Some(machine) = evidence.machine else {
         return Outcome::Held;
     };
-    let finding = duplicate_pid(machine).or_else(|| wrong_current(evidence, machine));
+    let finding = duplicate_pid(machine).or_else(|| {
+        let mistakes = [
+            wrong_current(evidence, machine),
+            overwritten_pid(evidence, machine),
+        ];
+        mistakes
+            .into_iter()
+            .flatten()
+            .min_by_key(|finding| finding.tick)
+    });
     let finding = finding.or_else(|| lines::first_false(evidence, machine));
     finding.map_or(Outcome::Held, Outcome::Broken)
 }
@@ -27,6 +37,19 @@ fn duplicate_pid(machine: Decisions) -> Option<Finding> {
         tick: Some(machine.all.first()?.tick),
         ..Finding::new(Cause::DuplicatePid, message)
     })
+}
+
+/// Until the first thread starts, a record may still be half made.
+fn overwritten_pid(evidence: &Evidence, machine: Decisions) -> Option<Finding> {
+    machine
+        .all
+        .iter()
+        .filter(|it| it.holder != Pid::IDLE)
+        .find_map(|decision| {
+            let (pid, stored) = machine.observed.overwritten_pid(decision)?;
+            let message = format!("the `pid` in the task record of PID {pid} changed to {stored}");
+            Some(evidence.finding_in(decision, pid, Cause::PidOverwritten, message))
+        })
 }
 
 /// A thread may set `current` itself as it starts, so only the next tick shows that nobody did.
