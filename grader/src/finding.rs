@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cause::{Cause, Check};
 use crate::ids::{Pid, Tick};
+use crate::suite::RuleName;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
@@ -55,6 +56,13 @@ impl Finding {
 
     pub fn check(&self) -> Option<Check> {
         self.cause.map(Cause::check)
+    }
+
+    /// Whether this may be no more than `other`, a lost register, garbling what a thread prints.
+    pub fn is_garbled_by(&self, other: &Finding) -> bool {
+        let is_printed = self.cause == Some(Cause::FalseLine)
+            || self.check() == Some(Check::Rule(RuleName::Local));
+        is_printed && other.check() == Some(Check::Rule(RuleName::Registers))
     }
 
     /// Whether the two findings count as one bug, in the marks and in the reports. Testcases that

@@ -84,6 +84,10 @@ pub fn link(
     let mut order: Vec<usize> = (0..judged.len()).filter(explained).collect();
     order.sort_by_cached_key(|&at| {
         let finding = &judged[at].result.findings[0];
+        let is_garbled = judged
+            .iter()
+            .filter_map(Judged::first_finding)
+            .any(|other| finding.is_garbled_by(other));
         let unfounded = prerequisites(cases, at)
             .into_iter()
             .any(|it| judged[it].failed());
@@ -91,7 +95,7 @@ pub fn link(
         let with_other_numbers = !cases[at].extends.is_empty();
         (
             !judged[at].failed(),
-            is_symptom(finding),
+            is_symptom(finding) || is_garbled,
             with_other_numbers,
             moment(finding),
             is_second_hand,
@@ -141,7 +145,7 @@ fn explains(cause: &Finding, later: &Finding) -> bool {
             Check::Snapshot | Check::Progress | Check::Rule(RuleName::Share | RuleName::Starvation)
         )
     );
-    of_schedule && is_bound
+    of_schedule && is_bound || later.is_garbled_by(cause)
 }
 
 fn is_symptom(finding: &Finding) -> bool {

@@ -163,6 +163,19 @@ fn payers(version: u32, cases: &[&Case], judged: &[Judged]) -> Vec<Option<usize>
             .first()
             .and_then(payer_of)
             .filter(|_| is_covered && may_keep);
+        // Otherwise a kernel that printed nothing would get the better mark.
+        let garbles = |&other: &usize| {
+            judged[other].failed()
+                && judged[other]
+                    .first_finding()
+                    .is_some_and(|it| findings.iter().all(|ours| ours.is_garbled_by(it)))
+        };
+        let is_founded = prerequisites(cases, at)
+            .into_iter()
+            .all(|it| !judged[it].failed());
+        payers[at] = payers[at].or((0..cases.len())
+            .find(garbles)
+            .filter(|_| version > 1 && is_founded && !judged[at].lines_unmet));
         if payers[at].is_none() && cases[at].points > Points::ZERO {
             paid.push(at);
         }

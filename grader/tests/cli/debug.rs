@@ -24,10 +24,7 @@ fn the_printed_command_attaches_and_stops_at_a_breakpoint() {
     debug.wait().unwrap();
     let said = String::from_utf8(said.unwrap().stdout).unwrap();
     assert!(said.contains("pid = 1, priority = 5"), "{said}");
-    assert!(
-        said.contains("void print_switch(struct task *next)"),
-        "{said}"
-    );
+    assert!(said.contains("cpu goes to worker"), "{said}");
 }
 
 #[test]

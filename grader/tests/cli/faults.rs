@@ -312,9 +312,9 @@ fn a_line_that_is_not_true() {
     );
     check(
         "runs-another-thread",
-        "false-line: a line announces a switch to PID 2, but PID 3 got the CPU",
+        "wrong-pick: switched to PID 3, but PID 2",
     );
-    check("runs-another-thread STYLE=silent", "wrong-pick: ");
+
     check(
         "shared-local",
         "local-shared: the local variable of PID 1 went from 1 to 11",

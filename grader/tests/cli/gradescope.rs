@@ -33,8 +33,8 @@ fn the_zip_grades_a_passing_and_a_failing_submission() {
             score
         );
         assert_eq!(
-            [&tests[0]["name"], &tests[0]["status"], &tests[0]["number"]],
-            ["pick", status, "1"]
+            [&tests[5]["name"], &tests[5]["status"], &tests[5]["number"]],
+            ["pick", status, "6"]
         );
     }
 }

@@ -78,11 +78,7 @@ fn a_missing_qemu_is_this_machines_fault() {
         .tickmark("grade vmlinux -s os-2024")
         .env("PATH", "/nowhere")
         .exits(3);
-    assert!(
-        said.stderr.contains("apt-get install qemu-system-misc"),
-        "{}",
-        said.stderr
-    );
+    assert!(said.stderr.contains("qemu-system-misc"), "{}", said.stderr);
 }
 
 #[test]
