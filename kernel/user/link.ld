@@ -4,7 +4,7 @@ ENTRY(_start)
 SECTIONS {
     . = 0x10000;
 
-    .text : { *(.text .text.*) }
+    .text : { *(.text.first) *(.text .text.*) }
     .rodata : ALIGN(4K) { *(.rodata .rodata.* .srodata .srodata.*) }
     .data : ALIGN(4K) { *(.data .data.* .sdata .sdata.*) }
     .bss : ALIGN(4K) { *(.bss .bss.* .sbss .sbss.*) }

@@ -1,5 +1,5 @@
 version: 1
-description: The reference kernel, in all five of its designs
+description: The reference kernel, in all six of its designs
 
 build:
   # The kernel embeds the user programs, so they come first.
