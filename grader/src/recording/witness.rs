@@ -78,6 +78,11 @@ pub struct Context {
 }
 
 impl Context {
+    pub fn has_paging(self) -> bool {
+        const MODE_SHIFT: u32 = 60;
+        self.satp >> MODE_SHIFT != 0
+    }
+
     /// The root page table of a process: in user mode, equal addresses may be different memory.
     pub fn space(self) -> Option<u64> {
         const ROOT: u64 = (1 << 44) - 1;

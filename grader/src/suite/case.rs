@@ -196,7 +196,7 @@ pub enum RuleName {
     Registers,
     /// Each thread gets its due of the CPU's time.
     Share,
-    /// Each process runs in user mode, under a page table of its own.
+    /// Each process runs in user mode, under a page table of its own if the kernel has paging.
     UserMode,
     /// The `spinners` take turns, and share the CPU evenly.
     Turns,

@@ -74,8 +74,24 @@ fn user_mode() {
     );
     check(
         "user-mode",
-        "T0 >1 U0",
+        "T0 >1 U0 >2 U2",
         "user-mode@1: PID 1 runs with paging off",
+    );
+}
+
+#[test]
+fn without_paging_processes_are_told_apart_by_their_stacks() {
+    let even = format!("T0 {} >1", ">1 F1 >2 F2 ".repeat(3));
+    check("share, user-mode", &even, "Pass");
+    check(
+        "share",
+        "T0 >1 F1 >2 F2 >1 F1 >2 F1 >1",
+        "share@0: PID 2 got 25% of the CPU, but its due is 50%",
+    );
+    check(
+        "user-mode",
+        "T0 >1 F1 >2 T2",
+        "user-mode@2: PID 2 never ran in user mode",
     );
 }
 

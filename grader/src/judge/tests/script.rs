@@ -8,6 +8,7 @@
 //! | `1.yields` | the thread and this text, with spaces for `_` |
 //! | `'text` | just this text |
 //! | `T1` | a tick that interrupts stack 1; `U1` the same in user mode, under page table 1 |
+//! | `F1` | a tick that interrupts stack 1 in user mode, with paging off |
 //! | `R1` | the tick returns to stack 1, and lines are printed from there |
 
 use std::collections::BTreeMap;
@@ -27,9 +28,12 @@ pub fn record(script: &str) -> Recording {
         let offset = run.serial.len();
         let mut report = |seen| run.reports.push(Report { offset, seen });
         match word.split_at(1) {
-            (kind @ ("T" | "U"), place) => {
+            (kind @ ("T" | "U" | "F"), place) => {
                 time += 100;
-                let interrupted = context(place, kind == "U");
+                let interrupted = Context {
+                    user: kind != "T",
+                    ..context(place, kind == "U")
+                };
                 report(Seen::Tick(Interrupt {
                     time,
                     interrupted,

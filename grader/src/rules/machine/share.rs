@@ -123,7 +123,14 @@ fn dues(evidence: &Evidence, slices: &[Slice]) -> BTreeMap<Pid, f64> {
 fn times(history: &History, slices: &[Slice]) -> BTreeMap<Pid, f64> {
     let home = |tick: &Handled| {
         let at = tick.interrupt.interrupted;
-        (at.user, if at.user { at.satp } else { at.sp.stack_page() })
+        (
+            at.user,
+            if at.user && at.has_paging() {
+                at.satp
+            } else {
+                at.sp.stack_page()
+            },
+        )
     };
     let mut owners = BTreeMap::new();
     for sighting in history.sightings() {

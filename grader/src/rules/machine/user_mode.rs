@@ -1,4 +1,4 @@
-//! Each process runs in user mode, under a page table of its own.
+//! Each process runs in user mode, under a page table of its own if the kernel has paging at all.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,8 +6,6 @@ use super::history::History;
 use crate::cause::Cause;
 use crate::events::{Event, Kind, Life};
 use crate::rules::{Departure, Evidence, Outcome};
-
-const MODE_SHIFT: u32 = 60;
 
 pub fn inspect(evidence: &Evidence) -> Outcome {
     let history = History::of(evidence);
@@ -24,6 +22,10 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
 }
 
 fn without_own_table(history: &History) -> Option<Departure> {
+    history
+        .ticks
+        .iter()
+        .find(|it| it.interrupt.interrupted.has_paging())?;
     let mut owners: BTreeMap<u64, &Event> = BTreeMap::new();
     history.follow().find_map(|(event, tick)| {
         let pid = event.pid;
@@ -33,7 +35,7 @@ fn without_own_table(history: &History) -> Option<Departure> {
         let at = tick?.interrupt.interrupted;
         let (root, satp) = (at.space()?, at.satp);
         let label = format!("satp is {satp:#x}");
-        if satp >> MODE_SHIFT == 0 {
+        if !at.has_paging() {
             return Some(history.at(
                 Cause::NoOwnPageTable,
                 event,
