@@ -48,6 +48,7 @@ fn redact(case: &CaseResult) -> CaseResult {
         findings: finding.into_iter().collect(),
         notes: Vec::new(),
         timeline: Vec::new(),
+        lanes: Vec::new(),
         run: None,
         repeat: None,
     }

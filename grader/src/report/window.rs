@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::ids::Pid;
-use crate::score::{Finding, Slice};
+use crate::score::{CaseResult, Finding, Slice};
 use crate::text::count;
 
 pub struct Window<'a> {
@@ -69,9 +69,9 @@ pub fn drawn(slice: &Slice) -> u64 {
 }
 
 /// "PID 4 for 3 ticks".
-pub fn turn(pid: Pid, ticks: u64) -> String {
+pub fn turn(case: &CaseResult, pid: Pid, ticks: u64) -> String {
     match ticks {
-        0 => format!("PID {pid}"),
-        _ => format!("PID {pid} for {}", count(ticks, "tick")),
+        0 => case.lane(pid),
+        _ => format!("{} for {}", case.lane(pid), count(ticks, "tick")),
     }
 }

@@ -20,7 +20,8 @@ pub fn settle_dependents(cases: &[&Case], judged: &mut [Judged]) {
             let result = &mut judged[index].result;
             (result.verdict, result.findings, result.notes) =
                 (Verdict::Fail, source.findings, Vec::new());
-            (result.timeline, result.run) = (source.timeline, source.run);
+            (result.timeline, result.lanes) = (source.timeline, source.lanes);
+            result.run = source.run;
         }
     }
 }

@@ -54,6 +54,7 @@ impl Judged {
             findings: Vec::new(),
             notes: Vec::new(),
             timeline: Vec::new(),
+            lanes: case.spinners.iter().map(|it| it.name.clone()).collect(),
             run: None,
             repeat: None,
         };

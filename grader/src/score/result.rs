@@ -8,6 +8,7 @@ use super::Finding;
 use crate::error::Exit;
 use crate::ids::{Pid, Tick};
 use crate::points::Points;
+use crate::text::plain;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -84,10 +85,22 @@ pub struct CaseResult {
     /// The slices that were judged, in order.
     #[serde(skip)]
     pub timeline: Vec<Slice>,
+    /// The names of the timeline's lanes from 1 on, where those are spinners and have no known PID.
+    #[serde(skip)]
+    pub lanes: Vec<String>,
     /// The index in [`Graded::runs`] of the log that `line` numbers refer to.
     pub run: Option<usize>,
     /// The shell command that grades this testcase again.
     pub repeat: Option<String>,
+}
+
+impl CaseResult {
+    /// What reports call the owner of a slice with this `pid`.
+    pub fn lane(&self, pid: Pid) -> String {
+        let index = (pid.0 as usize).checked_sub(1);
+        let name = index.and_then(|index| self.lanes.get(index));
+        name.map_or_else(|| format!("PID {pid}"), |name| plain(name))
+    }
 }
 
 /// One thread's turn on the CPU.

@@ -6,6 +6,7 @@ mod bar;
 mod log;
 mod picture;
 mod prose;
+mod shares;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ use crate::text::plain;
 use log::Log;
 use picture::Picture;
 use prose::{Note, prose};
+use shares::Shares;
 
 pub const FORMAT: Format = Format::new(
     "html",
@@ -69,6 +71,7 @@ struct Card<'a> {
     finding: &'a Finding,
     link: Option<Link>,
     excerpt: Vec<Marked>,
+    shares: Option<Shares>,
     notes: Vec<Note>,
     picture: Option<Picture>,
     cases: String,
@@ -77,6 +80,9 @@ struct Card<'a> {
 impl<'a> Card<'a> {
     fn new(cause: &Cause<'a>, log: Option<&Log>) -> Card<'a> {
         let Cause { case, finding, .. } = *cause;
+        let shares = Shares::of(finding);
+        // The picture of the shares takes the place of their table.
+        let notes = finding.notes.iter().skip(shares.is_some().into());
         Card {
             case,
             finding,
@@ -86,8 +92,9 @@ impl<'a> Card<'a> {
                 .iter()
                 .map(|quote| Marked::new(quote, log))
                 .collect(),
-            notes: finding.notes.iter().map(|note| Note::new(note)).collect(),
-            picture: log.and_then(|log| Picture::close_up(&case.timeline, finding, log)),
+            shares,
+            notes: notes.map(|note| Note::new(note)).collect(),
+            picture: log.and_then(|log| Picture::close_up(case, finding, log)),
             cases: names(cause.cases()),
         }
     }

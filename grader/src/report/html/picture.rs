@@ -31,7 +31,7 @@ pub struct Picture {
 }
 
 struct Lane {
-    pid: Pid,
+    name: String,
     boxes: Vec<Turn>,
 }
 
@@ -66,9 +66,10 @@ impl fmt::Display for Span {
 }
 
 impl Picture {
-    pub fn close_up(timeline: &[Slice], finding: &Finding, log: &Log) -> Option<Picture> {
-        let window = Window::around(timeline, finding, CLOSE_UP)?;
+    pub fn close_up(case: &CaseResult, finding: &Finding, log: &Log) -> Option<Picture> {
+        let window = Window::around(&case.timeline, finding, CLOSE_UP)?;
         Some(Picture::new(
+            case,
             window.slices,
             Some((window.focus, finding)),
             log,
@@ -89,18 +90,29 @@ impl Picture {
         let (all, at) = (&case.timeline, focus(case));
         let first = at.map_or(0, |at| (at + CLOSE_UP).saturating_sub(MOST_SLICES));
         let slices = &all[first..all.len().min(first + MOST_SLICES)];
-        let picture = Picture::new(slices, at.map(|at| (&all[at], &case.findings[0])), log);
+        let picture = Picture::new(
+            case,
+            slices,
+            at.map(|at| (&all[at], &case.findings[0])),
+            log,
+        );
         (!all.is_empty()).then_some(Picture {
             left_out: all.len() - slices.len(),
             ..picture
         })
     }
 
-    fn new(slices: &[Slice], focus: Option<(&Slice, &Finding)>, log: &Log) -> Picture {
+    fn new(
+        case: &CaseResult,
+        slices: &[Slice],
+        focus: Option<(&Slice, &Finding)>,
+        log: &Log,
+    ) -> Picture {
         let axis = Axis(window::extent(slices));
         let lane = |pid| {
             let turns = |slice| {
                 turns(
+                    case,
                     slice,
                     pid,
                     focus.is_some_and(|(at, _)| at == slice),
@@ -109,7 +121,7 @@ impl Picture {
                 )
             };
             Lane {
-                pid,
+                name: case.lane(pid),
                 boxes: slices.iter().flat_map(turns).collect(),
             }
         };
@@ -130,7 +142,7 @@ impl Picture {
                 .map(round)
                 .collect(),
             lanes: window::lanes(slices).into_iter().map(lane).collect(),
-            flag: focus.map(|(slice, finding)| Flag::new(slice, finding, &axis, log)),
+            flag: focus.map(|(slice, finding)| Flag::new(case, slice, finding, &axis, log)),
             left_out: 0,
             ticks: axis.0,
         }
@@ -142,7 +154,14 @@ impl Picture {
 }
 
 /// What `slice` puts in the lane of `pid`: itself, what was due in its place, or both.
-fn turns(slice: &Slice, pid: Pid, in_focus: bool, axis: &Axis, log: &Log) -> Vec<Turn> {
+fn turns(
+    case: &CaseResult,
+    slice: &Slice,
+    pid: Pid,
+    in_focus: bool,
+    axis: &Axis,
+    log: &Log,
+) -> Vec<Turn> {
     let Slice {
         start, ticks, line, ..
     } = *slice;
@@ -155,10 +174,10 @@ fn turns(slice: &Slice, pid: Pid, in_focus: bool, axis: &Axis, log: &Log) -> Vec
         span: axis.span(start, ticks),
         ticks,
         title: match line {
-            0 => format!("{} from tick {start}", window::turn(pid, ticks)),
+            0 => format!("{} from tick {start}", window::turn(case, pid, ticks)),
             _ => format!(
                 "{} from tick {start}, line {line}",
-                window::turn(pid, ticks)
+                window::turn(case, pid, ticks)
             ),
         },
         anchor: log.anchor(line),
@@ -170,14 +189,14 @@ fn turns(slice: &Slice, pid: Pid, in_focus: bool, axis: &Axis, log: &Log) -> Vec
             kind: "due",
             span: axis.span(start, window::drawn(slice)),
             ticks: expected.ticks,
-            title: format!("expected: {}", window::turn(pid, expected.ticks)),
+            title: format!("expected: {}", window::turn(case, pid, expected.ticks)),
             anchor: log.anchor(line),
         });
     ran.into_iter().chain(due).collect()
 }
 
 impl Flag {
-    fn new(slice: &Slice, finding: &Finding, axis: &Axis, log: &Log) -> Flag {
+    fn new(case: &CaseResult, slice: &Slice, finding: &Finding, axis: &Axis, log: &Log) -> Flag {
         let line = finding.line.unwrap_or(slice.line);
         // A wrong decision is made where its slice starts.
         let tick = (finding.tick.filter(|_| slice.expected.is_none()))
@@ -192,10 +211,10 @@ impl Flag {
                 _ => format!("line {line}"),
             },
             anchor: log.anchor(line),
-            ran: window::turn(slice.pid, slice.ticks),
+            ran: window::turn(case, slice.pid, slice.ticks),
             expected: slice
                 .expected
-                .map(|expected| window::turn(expected.pid, expected.ticks)),
+                .map(|expected| window::turn(case, expected.pid, expected.ticks)),
         }
     }
 }

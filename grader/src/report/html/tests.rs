@@ -115,3 +115,23 @@ fn a_schedule_that_no_line_shows_is_drawn_by_its_ticks() {
         "PID 2 for 4 ticks from tick 103"
     );
 }
+
+#[test]
+fn shares_are_drawn_to_one_scale_and_spinners_have_their_names() {
+    let mut graded = samples::failing();
+    let share = |name: &str, due, got| crate::finding::Share {
+        name: name.into(),
+        due,
+        got,
+    };
+    for case in &mut graded.cases {
+        case.lanes = vec!["<light>".into(); 4];
+        for finding in &mut case.findings {
+            finding.shares = vec![share("<light>", 20.0, 50), share("heavy", 80.0, 50)];
+        }
+    }
+    let page = render(&graded);
+    let widths = captures(r#"<i class="(?:due|ran)" style="width:([\d.]*)%"#, &page);
+    assert_eq!(widths[..4], ["25.0", "62.5", "100.0", "62.5"]);
+    assert!(page.contains("<div>&#60;light&#62;</div>") && !page.contains("<light>"));
+}

@@ -108,6 +108,7 @@ pub fn unbuilt() -> Graded {
     let unrun = |name| CaseResult {
         run: None,
         timeline: Vec::new(),
+        lanes: Vec::new(),
         ..case(name, 50, Some(finding.clone()))
     };
     Graded {

@@ -16,7 +16,7 @@ const LATER_FINDINGS: usize = 3;
 pub fn explain(graded: &Graded, cause: &Cause) -> String {
     let log = words::log_of(graded, cause.case);
     let mut parts = vec![render(diagnostic(cause, log))];
-    parts.extend(timeline::around(&cause.case.timeline, cause.finding));
+    parts.extend(timeline::around(cause.case, cause.finding));
     parts.push(footer(cause, log));
     parts.join("\n\n")
 }

@@ -5,21 +5,28 @@ use std::ops::Range;
 use crate::console::{BAD, FAINT, GOOD};
 use crate::ids::Pid;
 use crate::report::window::{self, Window};
-use crate::score::{Finding, Slice};
+use crate::score::{CaseResult, Finding};
 
 const COLUMNS: u64 = 48;
 const SLICES_BEFORE: usize = 4;
 
 /// A lane for each thread: `#` where it ran, `X` in the slice at fault, `?` where it should have.
-pub fn around(timeline: &[Slice], finding: &Finding) -> Option<String> {
-    let window = Window::around(timeline, finding, SLICES_BEFORE)?;
+pub fn around(case: &CaseResult, finding: &Finding) -> Option<String> {
+    let window = Window::around(&case.timeline, finding, SLICES_BEFORE)?;
     let axis = Axis(window::extent(window.slices));
-    let mut lines = vec![format!("  {FAINT}{:>8}  {}{FAINT:#}", "tick", axis.ruler())];
-    for pid in window::lanes(window.slices) {
-        let name = format!("PID {pid}");
-        lines.push(format!("  {name:>8} |{}|", lane(&window, &axis, pid)));
+    let lanes = window::lanes(window.slices);
+    let names = lanes.iter().map(|&pid| case.lane(pid).chars().count());
+    let width = names.fold("expected".len(), usize::max);
+    let mut lines = vec![format!(
+        "  {FAINT}{:>width$}  {}{FAINT:#}",
+        "tick",
+        axis.ruler()
+    )];
+    for pid in lanes {
+        let name = case.lane(pid);
+        lines.push(format!("  {name:>width$} |{}|", lane(&window, &axis, pid)));
         if pid == window.focus.pid {
-            let ran = window::turn(pid, window.focus.ticks);
+            let ran = window::turn(case, pid, window.focus.ticks);
             *lines.last_mut()? += &match window.focus.expected {
                 Some(_) => format!(" {BAD}X ran: {ran}{BAD:#}"),
                 None => format!(" {BAD}X found in this slice{BAD:#}"),
@@ -31,7 +38,7 @@ pub fn around(timeline: &[Slice], finding: &Finding) -> Option<String> {
         cells[axis.columns(window.focus.start, window::drawn(window.focus))].fill('?');
         let (cells, turn) = (
             String::from_iter(cells),
-            window::turn(expected.pid, expected.ticks),
+            window::turn(case, expected.pid, expected.ticks),
         );
         lines.push(format!(
             "  expected |{GOOD}{cells}{GOOD:#}| {GOOD}? due: {turn}{GOOD:#}"
