@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: rCore chapter 3, time sharing
 
 build:
@@ -29,21 +29,76 @@ build:
       unless: '\("(x16|a6)"\)'
       reason: the starter code's SBI call overwrites x16 without telling the compiler
 
+hints:
+  timer-never-set: call timer::set_next_trigger() in rust_main(), before the first task runs
+  timer-masked: call trap::enable_timer_interrupt() in rust_main(), before the first task runs
+  timer-not-rearmed: trap_handler() must call set_next_trigger() at every timer interrupt
+  deadline-passed: set_next_trigger() must give set_timer() the time now plus one interval
+  tick-out-of-range: >-
+    the interval in set_next_trigger() is `CLOCK_FREQ / TICKS_PER_SEC`, with 100 ticks a second
+  no-turn: >-
+    trap_handler() must call suspend_current_and_run_next() at every timer interrupt, and
+    find_next_task() must look at every task, starting after the current one
+  out-of-turn: find_next_task() must start its search right after the current task, and wrap around
+  register-not-saved: &trap >-
+    in trap.S, __alltraps must save x1, x3 and x5 to x31 before it uses any, and __restore must load
+    them all from the same places
+  register-not-restored: *trap
+  registers-mixed-up: *trap
+  lost-register: *trap
+  lost-saved-register: *trap
+  pc-advanced: trap_handler() may add 4 to `cx.sepc` only for a system call
+
 # The programs are in overlay/tickmark. `clock` runs first and exits; three spinners stay.
 defaults:
-  limits: {ticks: 200}
+  limits: {ticks: 400}
+  forbid: [&panic Panicked at]
+  spinners:
+    - {name: spinner 1, pc: 0x80420008}
+    - {name: spinner 2, pc: 0x8044000c}
+    - {name: spinner 3, pc: 0x80460010}
 
 cases:
+  - name: boots
+    description: The kernel gets through its start-up, and runs the first program
+    expect: [clock yields]
+    points: 10
   - name: yield
     description: A program that yields lets another run, and goes on later
+    needs: boots
     expect: [clock yields, '/spinner \d starts/', "clock goes on: yield returned 0"]
-    points: 30
-  - name: preempted
-    description: Programs that never yield lose the CPU to each other
-    expect: ['/spinner \d spins/', '/spinner \d spins/', '/spinner \d spins/']
-    points: 50
+    points: 15
+  - name: timer
+    description: The timer interrupts, and is set again
+    needs: boots
+    rules: [timer]
+    ticks: 10
+    points: 15
+  - name: turns
+    description: Programs that never yield are preempted, take turns and share the CPU evenly
+    needs: timer
+    rules: [turns]
+    ticks: 200
+    points: 25
+  - name: tick
+    description: Every tick lasts about 10 ms
+    needs: turns
+    rules: [tick]
+    # The starter code takes QEMU's 10 MHz clock for 12.5 MHz, so its tick lasts 12.5 ms.
+    tick_seconds: [0.008, 0.015]
+    ticks: 40
+    points: 10
+  - name: registers
+    description: A preempted program gets all its registers back
+    needs: timer
+    rules: [registers]
+    ticks: 30
+    points: 15
   - name: get-time
     description: get_time keeps pace with the machine's clock
+    # The program that tries it gets the CPU back only when the spinners are preempted.
+    needs: [yield, turns]
     expect: [get_time is right]
-    forbid: [get_time is wrong]
-    points: 20
+    forbid: [*panic, get_time is wrong]
+    ticks: 200
+    points: 10

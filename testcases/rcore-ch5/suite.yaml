@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: rCore chapter 5, stride scheduling
 
 build:
@@ -29,34 +29,77 @@ build:
       unless: '\("(x16|a6)"\)'
       reason: the starter code's SBI call overwrites x16 without telling the compiler
 
+hints:
+  priority-ignored: >-
+    TaskManager::fetch() must take the ready task with the smallest stride, and each turn must add
+    `BIG_STRIDE / priority` to that task's stride; with a huge BIG_STRIDE, check too that no stride
+    overflows, and that the search for the smallest does not start from too small a number
+  priority-inverted: each turn must add `BIG_STRIDE / priority` to the stride, not the priority
+  right-until-overflow: >-
+    a stride has outgrown its type: choose a smaller BIG_STRIDE, or let strides wrap and compare two
+    by the sign of their wrapping difference
+  stride-starves: >-
+    TaskManager::fetch() must take the smallest stride, and BinaryHeap gives the largest; each turn
+    must add a step above 0; and a stride that wraps around must not pass for a small one
+  out-of-proportion: >-
+    each turn must add `BIG_STRIDE / priority` once, to the task that runs; BIG_STRIDE must be far
+    above the priorities, and if strides can overflow, the comparison must allow for that
+  timer-not-rearmed: trap_handler() must call set_next_trigger() at every timer interrupt
+
 # The one program is overlay/tickmark/stride.rs.
 defaults:
-  limits: {ticks: 200}
+  limits: {ticks: 4000}
+  forbid: [&panic Panicked at]
+  spinners:
+    - {name: priority 5, pc: 0x10018, weight: 5}
+    - {name: priority 6, pc: 0x1001c, weight: 6}
+    - {name: priority 7, pc: 0x10020, weight: 7}
+    - {name: priority 8, pc: 0x10024, weight: 8}
+    - {name: priority 9, pc: 0x10028, weight: 9}
+    - {name: priority 10, pc: 0x1002c, weight: 10}
 
 cases:
+  - name: boots
+    description: The kernel gets through its start-up, and runs the first process
+    expect: [the first process starts]
+    points: 5
+  - name: registers
+    description: A preempted process gets all its registers back
+    needs: boots
+    rules: [registers]
+    ticks: 30
+    points: 5
   - name: set-priority
     description: set_priority returns a priority of 2 or more
+    needs: boots
     expect:
-      - set_priority(2) returned 2
-      - set_priority(10) returned 10
-      - set_priority(16) returned 16
-    points: 30
+      - set_priority(2) returned 2.
+      - set_priority(10) returned 10.
+      - set_priority(16) returned 16.
+    forbid: [*panic, but should return the priority]
+    ticks: 30
+    points: 15
   - name: bad-priority
     description: set_priority refuses a priority below 2
+    # The starter code's stub refuses everything.
+    needs: set-priority
     expect:
-      - set_priority(2) returned 2
-      - set_priority(1) returned -1
-      - set_priority(-1) returned -1
-      - set_priority(-10) returned -1
-      - set_priority(0) returned -1
-    points: 30
-  - name: all-run
-    description: Each of six processes that never yield gets the CPU
-    expect:
-      - &spins a process spins with priority
-      - *spins
-      - *spins
-      - *spins
-      - *spins
-      - *spins
+      - set_priority(1) returned -1.
+      - set_priority(-1) returned -1.
+      - set_priority(-10) returned -1.
+      - set_priority(0) returned -1.
+    forbid: [*panic, but should return -1]
+    ticks: 30
+    points: 15
+  - name: stride
+    description: Each process's share of the CPU is in proportion to its priority
+    needs: boots
+    rules: [stride]
+    ticks: 400
     points: 40
+  - name: long-run
+    description: The shares stay right for a long time
+    needs: stride
+    rules: [stride]
+    ticks: 3000
+    points: 20

@@ -1,6 +1,6 @@
 //! Tries `set_priority`, and then becomes six spinners with the priorities 5 to 10.
 //!
-//! It needs only write and fork, which the starter code has. The first process is one of the
+//! It needs only write, yield and fork, which the starter code has. The first process is one of the
 //! spinners: it may not exit, and waiting for the others would take turns from them.
 
 #![no_std]
@@ -10,6 +10,7 @@ mod user;
 
 use user::{call, say, spin};
 
+const YIELD: usize = 124;
 const SET_PRIORITY: usize = 140;
 const FORK: usize = 220;
 
@@ -20,23 +21,39 @@ const REFUSED: [isize; 4] = [1, -1, -10, 0];
 /// In no order, so that a scheduler which goes by age or by PID does not look right.
 const CHILDREN: [usize; 5] = [7, 10, 5, 9, 6];
 const OWN: usize = 8;
+/// The priority of the first few turns. Its step is no multiple of a spinner's.
+const AT_FIRST: isize = 13;
 
 fn set_priority(priority: isize) -> isize {
     call(SET_PRIORITY, [priority as usize, 0, 0])
 }
 
 fn become_spinner(priority: usize) -> ! {
+    // Strides that start level reach an overflow together, which hides a wrong way of handling it.
+    // So each process first takes another number of turns.
+    set_priority(AT_FIRST);
+    for _ in 5..priority {
+        call(YIELD, [0; 3]);
+    }
     set_priority(priority as isize);
     say(format_args!("a process spins with priority {priority}"));
     spin(priority)
 }
 
 extern "C" fn main() -> ! {
+    say(format_args!("the first process starts"));
     for priority in ACCEPTED.into_iter().chain(REFUSED) {
         let result = set_priority(priority);
         // A bad priority that was accepted must not be there when the scheduler next runs.
         set_priority(OWN as isize);
-        say(format_args!("set_priority({priority}) returned {result}"));
+        let end = match ACCEPTED.contains(&priority) {
+            true if result != priority => ", but should return the priority",
+            false if result != -1 => ", but should return -1",
+            _ => ".",
+        };
+        say(format_args!(
+            "set_priority({priority}) returned {result}{end}"
+        ));
     }
     for priority in CHILDREN {
         match call(FORK, [0; 3]) {
