@@ -21,18 +21,21 @@ const REFUSED: [isize; 4] = [1, -1, -10, 0];
 /// In no order, so that a scheduler which goes by age or by PID does not look right.
 const CHILDREN: [usize; 5] = [7, 10, 5, 9, 6];
 const OWN: usize = 8;
-/// The priority of the first few turns. Its step is no multiple of a spinner's.
-const AT_FIRST: isize = 13;
+
+/// Strides that start level reach an overflow together, which hides a wrong way of handling it. So
+/// the spinners, from the lowest priority up, first take so many turns with another priority. That
+/// leaves one stride more than a step from the overflow when another is about to pass it.
+const FIRST_TURNS: [usize; 6] = [6, 2, 2, 3, 4, 5];
+const FIRST_PRIORITY: isize = 11;
+const LOWEST: usize = 5;
 
 fn set_priority(priority: isize) -> isize {
     call(SET_PRIORITY, [priority as usize, 0, 0])
 }
 
 fn become_spinner(priority: usize) -> ! {
-    // Strides that start level reach an overflow together, which hides a wrong way of handling it.
-    // So each process first takes another number of turns.
-    set_priority(AT_FIRST);
-    for _ in 5..priority {
+    set_priority(FIRST_PRIORITY);
+    for _ in 0..FIRST_TURNS[priority - LOWEST] {
         call(YIELD, [0; 3]);
     }
     set_priority(priority as isize);
