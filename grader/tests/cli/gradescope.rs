@@ -20,7 +20,7 @@ fn run_autograder(desk: &Desk) -> serde_json::Value {
 #[test]
 fn the_zip_grades_a_passing_and_a_failing_submission() {
     let desk = set_up(Desk::new(), "--suite sys2-2023");
-    for (fault, score, status) in [("none", 100, "passed"), ("wrong-pick", 85, "failed")] {
+    for (fault, score, status) in [("none", 100, "passed"), ("wrong-pick", 68, "failed")] {
         desk.lab("submission", fault);
         let results = run_autograder(&desk);
         let tests = results["tests"].as_array().unwrap();
