@@ -3,7 +3,11 @@ ENTRY(_start)
 SECTIONS {
     . = 0x80000000;
     .text : { KEEP(*(.text.start)) *(.text .text.*) }
-    .rodata : { *(.rodata .rodata.* .srodata .srodata.*) }
+    .rodata : { *(.rodata .rodata.* .srodata .srodata.* .got) }
+    .relocations : ALIGN(8) { relocations = .; *(.rela.dyn) relocations_end = .; }
+    .dynamic : { *(.dynamic) }
+    .dynsym : { *(.dynsym) }
+    .dynstr : { *(.dynstr) }
 
     /* All state lives on the stack. It gets pages of its own, because QEMU is slow to store
        into a page that holds code. */
@@ -12,5 +16,5 @@ SECTIONS {
     ASSERT(SIZEOF(.state) == 0, "the firmware has no mutable statics")
     ASSERT(. <= 0x80080000, "the firmware outgrew FIRMWARE_SIZE")
 
-    /DISCARD/ : { *(.eh_frame .eh_frame_hdr) }
+    /DISCARD/ : { *(.eh_frame .eh_frame_hdr .hash .gnu.hash) }
 }

@@ -226,6 +226,8 @@ causes! {
         StuckInHandler: "look for a loop that cannot end; a new thread must start with `sret`, or interrupts stay off",
         FaultLoop: "a handler that returns from an exception runs the same instruction again",
         Flood: "look for a loop that prints with interrupts off, or before the timer is set",
+        Panic: "the kernel's last line says which of its checks failed",
+        RunsNoProcess: "the scheduler must find a process whenever one is ready, and switch to it",
         NeverSchedules: "each timer interrupt must reach the scheduler, which picks a thread when the current one is idle or its counter is 0",
     }
     Progress => {

@@ -3,9 +3,12 @@
 use crate::channel::Channel;
 use crate::csr::{self, interrupt, status};
 use crate::hart::{self, Hart, cause};
+use crate::machine_mode::{self, Monitor};
 use crate::wire::{CONFIG_OFFSET, Config, FIRMWARE_SIZE, LINK, RAM_START, Stop};
-use crate::{Firmware, clock, device_tree, devices, fw_cfg, uart};
+use crate::{Firmware, clock, device_tree, devices, disk, fw_cfg, plic, uart};
 
+// Each relocation is three words: a place, a kind, and the address that belongs there. Both
+// addresses move by as much as the image lies above the one that it was linked for.
 core::arch::global_asm!(
     ".section .text.start, \"ax\"",
     ".globl _start, CONFIG",
@@ -13,7 +16,20 @@ core::arch::global_asm!(
     ".balign {offset}",
     "CONFIG: .zero {size}",
     "1: la sp, stack_top",
+    "la t0, _start",
+    "li t1, {linked}",
+    "sub t0, t0, t1",
+    "la t1, relocations",
+    "la t2, relocations_end",
+    "2: ld t3, 0(t1)",
+    "ld t4, 16(t1)",
+    "add t3, t3, t0",
+    "add t4, t4, t0",
+    "sd t4, (t3)",
+    "addi t1, t1, 24",
+    "bltu t1, t2, 2b",
     "tail {boot}",
+    linked = const RAM_START,
     offset = const CONFIG_OFFSET,
     size = const size_of::<Config>(),
     boot = sym boot,
@@ -32,20 +48,33 @@ struct NextStage {
     address: u64,
 }
 
-extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
+/// Where the firmware lies: at the start of RAM, or above a kernel that starts in machine mode.
+pub fn image_start() -> u64 {
+    (&raw const CONFIG) as u64 - CONFIG_OFFSET as u64
+}
+
+/// For a kernel that starts in machine mode, QEMU skips its reset code and so passes nothing.
+extern "C" fn boot(hart_id: u64, device_tree: u64, next: Option<&NextStage>) -> ! {
     /// `cycle` and `instret` trap, so that the firmware can answer for them.
     const READ_OTHER_COUNTERS: u64 = 0xffff_fffa;
     const READ_BASIC_COUNTERS: u64 = 0b111;
-    let entry = match CONFIG.entry {
-        0 => next.address,
-        entry => entry,
+    let (entry, device_tree) = match (next, CONFIG.entry) {
+        (None, _) => (RAM_START, machine_mode::device_tree()),
+        (Some(next), 0) => (next.address, device_tree),
+        (Some(_), entry) => (entry, device_tree),
     };
     allow_extensions();
     protect();
-    uart::reset();
-    mask_external_interrupts();
     // SAFETY: QEMU has put the tree into RAM that nothing else uses before the kernel starts.
-    device_tree::reserve_firmware(unsafe { &mut *(device_tree as *mut _) });
+    let tree = unsafe { &mut *(device_tree as *mut _) };
+    if CONFIG.machine_mode != 0 || CONFIG.disk.size != 0 {
+        device_tree::end_memory_at(tree, CONFIG.ram_end);
+    }
+    if CONFIG.machine_mode == 0 {
+        uart::reset();
+        plic::mask_all();
+        device_tree::reserve_firmware(tree);
+    }
     csr::change!("csrw", "medeleg", 1 << cause::USER_CALL);
     let delegated = interrupt::SOFTWARE | interrupt::TIMER | interrupt::EXTERNAL;
     csr::change!("csrw", "mideleg", delegated);
@@ -67,7 +96,11 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: &NextStage) -> ! {
     let mut hart = Hart::new(entry);
     hart.x[hart::A0] = hart_id;
     hart.x[hart::A1] = device_tree;
-    Firmware::new(&CONFIG, hart).run()
+    let mut firmware = Firmware::new(&CONFIG, hart);
+    match CONFIG.machine_mode {
+        0 => firmware.run(),
+        _ => Monitor::run(&mut firmware),
+    }
 }
 
 /// Lets the kernel use cache-block instructions and page-based memory types, where QEMU has them.
@@ -93,28 +126,30 @@ fn allow_extensions() {
     }
 }
 
-/// As under OpenSBI, no device interrupts until the kernel lowers its threshold in the PLIC.
-fn mask_external_interrupts() {
-    const THRESHOLD: *mut u32 = 0xc20_1000 as *mut u32;
-    const HIGHEST_PRIORITY: u32 = 7;
-    // SAFETY: a device register of the `virt` machine.
-    unsafe { THRESHOLD.write_volatile(HIGHEST_PRIORITY) }
-}
-
-/// Shuts the kernel out of the firmware, and of each device that could forge or garble a report.
+/// Shuts the kernel out of the firmware, of each device that could forge or garble a report,
+/// and of those that the firmware stands in for.
 fn protect() {
     const fn region(start: u64, size: u64) -> u64 {
         (start | (size / 2 - 1)) >> 2
     }
     const DENY: u8 = 0b11_000;
     const ALLOW: u8 = 0b11_111;
-    csr::change!("csrw", "pmpaddr0", region(RAM_START, FIRMWARE_SIZE));
+    csr::change!("csrw", "pmpaddr0", region(image_start(), FIRMWARE_SIZE));
     csr::change!("csrw", "pmpaddr1", region(uart::BASE, 0x1000));
     csr::change!("csrw", "pmpaddr2", region(devices::FINISHER, 0x1000));
     csr::change!("csrw", "pmpaddr3", region(clock::CLINT, 0x1_0000));
     csr::change!("csrw", "pmpaddr4", region(fw_cfg::BASE, 0x1000));
     csr::change!("csrw", "pmpaddr5", region(LINK, 0x1000));
-    csr::change!("csrw", "pmpaddr6", region(0, 1 << 56));
-    let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, ALLOW, 0]);
+    csr::change!("csrw", "pmpaddr6", region(disk::BASE, 0x1000));
+    csr::change!("csrw", "pmpaddr7", region(plic::BASE, 0x1000));
+    csr::change!("csrw", "pmpaddr8", region(0, 1 << 56));
+    let has_disk = CONFIG.disk.size != 0;
+    let deny_if = |wanted: bool| if wanted { DENY } else { 0 };
+    let (disk, plic) = (
+        deny_if(has_disk),
+        deny_if(has_disk || CONFIG.typing.length != 0),
+    );
+    let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, disk, plic]);
     csr::change!("csrw", "pmpcfg0", rights);
+    csr::change!("csrw", "pmpcfg2", ALLOW.into());
 }

@@ -41,6 +41,9 @@ impl Firmware {
             self.report_printer();
         }
         self.channel.print(byte);
+        if self.devices.keyboard.awaits_prompt() && self.devices.keyboard.see(byte) {
+            self.devices.announce_input();
+        }
         self.activity.worked();
         self.console.in_line = byte != b'\n';
         self.console.since_tick += 1;
@@ -64,7 +67,7 @@ impl Firmware {
 
     /// Called after an SBI call. A line that has begun may go on by the short way.
     pub fn let_line_go_on(&mut self) {
-        if self.console.in_line {
+        if self.console.in_line && !self.devices.keyboard.awaits_prompt() {
             self.console.lowest_sp = self.console.lowest_sp.min(self.hart.x[SP]);
             self.channel.lend_room(self.console.lowest_sp);
         }

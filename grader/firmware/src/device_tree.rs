@@ -1,4 +1,4 @@
-//! Adds `/reserved-memory` to QEMU's device tree, so that a kernel knows which RAM is not its own.
+//! Changes QEMU's device tree, so that a kernel knows which RAM is not its own.
 
 use crate::wire::{FIRMWARE_SIZE, RAM_START};
 
@@ -25,6 +25,22 @@ const NODE_SIZE: usize = 128;
 
 /// QEMU leaves at least this much RAM from the tree's start on, and the grader loads nothing there.
 const ROOM: usize = 1 << 20;
+
+/// Hides the RAM above `end`, which holds the disk's image or the firmware.
+pub fn end_memory_at(tree: &mut [u8; ROOM], end: u64) {
+    const RANGE: u32 = 16;
+    let words = tree.as_chunks_mut().0;
+    let word = |index: usize| u32::from_be_bytes(words[index]);
+    // The memory's `reg` is the only property of four words that begins with the start of RAM.
+    let is_memory = |&at: &usize| {
+        [at, at + 1, at + 3, at + 4].map(word) == [PROPERTY, RANGE, 0, RAM_START as u32]
+    };
+    if let Some(at) = (0..word(NAMES_START) as usize / 4).find(is_memory) {
+        let size = &mut words[at + 5..at + 7];
+        size.as_flattened_mut()
+            .copy_from_slice(&(end - RAM_START).to_be_bytes());
+    }
+}
 
 /// `tree` holds the header, the nodes and the names in this order, as QEMU packs them.
 pub fn reserve_firmware(tree: &mut [u8; ROOM]) {

@@ -1,10 +1,16 @@
 //! Stand-ins for the devices that the firmware keeps to itself: the UART, fw_cfg, the power
-//! switch, and the virtio slot of its link to the grader, which looks empty.
+//! switch, and the virtio slot of its link to the grader, which looks empty. Some runs also have
+//! a disk, typed input, or a machine mode with its CLINT.
 
+use crate::clock::CLINT;
+use crate::disk::{self, Disk};
 use crate::fw_cfg::{self, FwCfg};
+use crate::keyboard::Keyboard;
+use crate::machine_mode::Clint;
 use crate::memory::PAGE;
+use crate::plic::{self, Plic};
 use crate::uart::{self, Uart};
-use crate::wire::{LINK, Stop};
+use crate::wire::{Config, LINK, Stop};
 use crate::{Firmware, csr};
 
 pub const FINISHER: u64 = 0x10_0000;
@@ -12,15 +18,19 @@ pub const FINISHER: u64 = 0x10_0000;
 /// The magic number, the version, no device, and QEMU as the vendor.
 const EMPTY_VIRTIO_SLOT: [u64; 4] = [0x7472_6976, 1, 0, 0x554d_4551];
 const VIRTIO_SLOT_SIZE: u64 = 0x200;
+const CLINT_END: u64 = CLINT + 0x1_0000;
 
 const FINISH_PASS: u16 = 0x5555;
 const FINISH_FAIL: u16 = 0x3333;
 const FINISH_RESET: u16 = 0x7777;
 
-#[derive(Default)]
 pub struct Devices {
     uart: Uart,
     fw_cfg: FwCfg,
+    disk: Disk,
+    pub keyboard: Keyboard,
+    pub plic: Plic,
+    pub clint: Clint,
 }
 
 enum Access {
@@ -31,6 +41,7 @@ enum Access {
     },
     Store {
         from: usize,
+        size: usize,
     },
 }
 
@@ -42,7 +53,7 @@ impl Firmware {
         let (device, register) = (address & !(PAGE - 1), address % PAGE);
         match decode(instruction)? {
             Access::Load { into, size, signed } => {
-                let value = self.devices.load(device, register, size)?;
+                let value = self.load(device, register, size)?;
                 let unused = 64 - 8 * size;
                 self.hart.x[into] = if signed {
                     ((value << unused) as i64 >> unused) as u64
@@ -50,18 +61,38 @@ impl Firmware {
                     value << unused >> unused
                 };
             }
-            Access::Store { from } => self.store(device, register, self.hart.x[from])?,
+            Access::Store { from, size } => {
+                self.store(device, register, size, self.hart.x[from])?
+            }
         }
         self.hart.step(length);
         Some(())
     }
 
-    fn store(&mut self, device: u64, register: u64, value: u64) -> Option<()> {
+    fn store(&mut self, device: u64, register: u64, size: usize, value: u64) -> Option<()> {
         match (device, register) {
             (uart::BASE, ..uart::REGISTERS) => {
                 if self.devices.uart.store(register, value as u8) {
                     self.print(value as u8);
+                } else {
+                    self.devices.announce_input();
                 }
+            }
+            (disk::BASE, ..VIRTIO_SLOT_SIZE) => {
+                if self
+                    .devices
+                    .disk
+                    .store(register, value as u32, &self.memory)
+                {
+                    self.devices.plic.raise(disk::INTERRUPT);
+                }
+            }
+            (plic::BASE, ..plic::SIZE) => {
+                self.devices.plic.store(register, value as u32);
+                self.devices.announce_input();
+            }
+            (CLINT..CLINT_END, _) if self.config.machine_mode != 0 => {
+                self.store_clint(device - CLINT + register, size, value);
             }
             (fw_cfg::BASE, ..fw_cfg::SIZE) => self.devices.fw_cfg.store(register, value),
             (FINISHER, 0) => match value as u16 {
@@ -74,19 +105,45 @@ impl Firmware {
         }
         Some(())
     }
-}
 
-impl Devices {
     fn load(&mut self, device: u64, register: u64, size: usize) -> Option<u64> {
+        let devices = &mut self.devices;
         Some(match (device, register) {
-            (uart::BASE, ..uart::REGISTERS) => self.uart.load(register).into(),
-            (fw_cfg::BASE, ..fw_cfg::SIZE) => self.fw_cfg.load(register, size),
+            (uart::BASE, ..uart::REGISTERS) => {
+                devices.uart.load(register, &mut devices.keyboard).into()
+            }
+            (disk::BASE, ..VIRTIO_SLOT_SIZE) => devices.disk.load(register),
+            (plic::BASE, ..plic::SIZE) => devices.plic.load(register).into(),
+            (CLINT..CLINT_END, _) if self.config.machine_mode != 0 => {
+                self.load_clint(device - CLINT + register)
+            }
+            (fw_cfg::BASE, ..fw_cfg::SIZE) => devices.fw_cfg.load(register, size),
             (LINK, ..VIRTIO_SLOT_SIZE) => {
                 *EMPTY_VIRTIO_SLOT.get(register as usize / 4).unwrap_or(&0)
             }
             (FINISHER, _) => 0,
             _ => return None,
         })
+    }
+}
+
+impl Devices {
+    pub fn new(config: &'static Config) -> Devices {
+        Devices {
+            uart: Uart::default(),
+            fw_cfg: FwCfg::default(),
+            disk: Disk::new(config.disk),
+            keyboard: Keyboard::new(&config.typing),
+            plic: Plic::default(),
+            clint: Clint::default(),
+        }
+    }
+
+    /// Raises the UART's interrupt, if a typed byte waits and the kernel wants to know.
+    pub fn announce_input(&mut self) {
+        if self.keyboard.has_byte() && self.uart.announces_input {
+            self.plic.raise(uart::INTERRUPT);
+        }
     }
 }
 
@@ -101,7 +158,10 @@ fn decode(instruction: u32) -> Option<Access> {
             size: 1 << bits(12, 2),
             signed: bits(14, 1) == 0,
         },
-        (STORE, ..) => Access::Store { from: bits(20, 5) },
+        (STORE, ..) => Access::Store {
+            from: bits(20, 5),
+            size: 1 << bits(12, 2),
+        },
         // c.lw and c.ld
         (_, 0, width @ (0b010 | 0b011)) => Access::Load {
             into: compressed_register,
@@ -109,8 +169,9 @@ fn decode(instruction: u32) -> Option<Access> {
             signed: true,
         },
         // c.sw and c.sd
-        (_, 0, 0b110 | 0b111) => Access::Store {
+        (_, 0, width @ (0b110 | 0b111)) => Access::Store {
             from: compressed_register,
+            size: 1 << (width - 4),
         },
         _ => return None,
     })

@@ -83,6 +83,12 @@ impl Firmware {
     }
 
     pub fn pass_on_fault(&mut self, cause: u64) {
+        let tval = self.count_fault(cause);
+        self.hart.enter_trap(cause, tval);
+    }
+
+    /// Returns the fault's `tval`.
+    pub fn count_fault(&mut self, cause: u64) -> u64 {
         let tval = csr::read!("mtval");
         self.faults.count((self.hart.pc, tval));
         if self.faults.since_tick <= REPORTED_PER_TICK || self.faults.in_a_row == 2 {
@@ -93,6 +99,6 @@ impl Firmware {
         }
         self.note_fault();
         self.console.forget_printer();
-        self.hart.enter_trap(cause, tval);
+        tval
     }
 }

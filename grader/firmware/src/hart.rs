@@ -9,6 +9,7 @@ pub const RA: usize = 1;
 pub const SP: usize = 2;
 pub const GP: usize = 3;
 pub const TP: usize = 4;
+pub const FP: usize = 8;
 pub const A0: usize = 10;
 pub const A1: usize = 11;
 pub const A2: usize = 12;
@@ -23,6 +24,8 @@ pub mod cause {
     pub const STORE_ACCESS: u64 = 7;
     pub const USER_CALL: u64 = 8;
     pub const SUPERVISOR_CALL: u64 = 9;
+    pub const MACHINE_CALL: u64 = 11;
+    pub const SUPERVISOR_SOFTWARE: u64 = INTERRUPT | 1;
     pub const SUPERVISOR_TIMER: u64 = INTERRUPT | 5;
     pub const MACHINE_TIMER: u64 = INTERRUPT | 7;
 }
@@ -160,9 +163,7 @@ impl Hart {
     }
 
     pub fn jump_to_vector(&mut self, cause: u64) {
-        let stvec = csr::read!("stvec");
-        let vectored = stvec & 1 != 0 && cause & cause::INTERRUPT != 0;
-        self.pc = (stvec & !3).wrapping_add(if vectored { cause << 2 } else { 0 });
+        self.pc = entry_of(csr::read!("stvec"), cause);
     }
 
     /// Does what `sret` does.
@@ -174,6 +175,16 @@ impl Hart {
             (status::SPIE, true),
             (status::SPP, false),
         ]);
+    }
+
+    pub fn status(&self) -> u64 {
+        self.status
+    }
+
+    /// Gives the bits of `mstatus` in `mask` the values in `bits`.
+    pub fn replace_status(&mut self, mask: u64, bits: u64) {
+        self.status = self.status & !mask | bits;
+        csr::change!("csrw", "mstatus", self.status);
     }
 
     fn set_status(&mut self, bits: [(u64, bool); 4]) {
@@ -191,4 +202,10 @@ impl Hart {
     pub fn step(&mut self, length: u64) {
         self.pc = self.pc.wrapping_add(length);
     }
+}
+
+/// Where a trap with this cause leads, given the value of `stvec` or `mtvec`.
+pub fn entry_of(vector: u64, cause: u64) -> u64 {
+    let vectored = vector & 1 != 0 && cause & cause::INTERRUPT != 0;
+    (vector & !3).wrapping_add(if vectored { cause << 2 } else { 0 })
 }

@@ -1,7 +1,8 @@
 //! tickmark's SBI firmware: it runs a kernel without the waiting, and reports what it does.
 //!
 //! The firmware is one loop: run the kernel until it traps, deal with the trap. Every exception
-//! but a user's system call comes here first, and so do `sret` and `wfi`.
+//! but a user's system call comes here first, and so do `sret` and `wfi`. A kernel that starts in
+//! machine mode gets the loop in [`machine_mode`] instead.
 
 #![no_std]
 #![no_main]
@@ -14,15 +15,19 @@ mod console;
 mod csr;
 mod device_tree;
 mod devices;
+mod disk;
 mod faults;
 mod floats;
 mod fw_cfg;
 mod guesses;
 mod hart;
 mod hooks;
+mod keyboard;
 mod link;
+mod machine_mode;
 mod marks;
 mod memory;
+mod plic;
 mod privileged;
 mod putchar;
 mod sbi;
@@ -66,7 +71,7 @@ impl Firmware {
             memory,
             channel: Default::default(),
             console: Default::default(),
-            devices: Default::default(),
+            devices: devices::Devices::new(config),
             timer: Default::default(),
             activity: Default::default(),
             faults: Default::default(),
@@ -79,10 +84,14 @@ impl Firmware {
         }
     }
 
-    fn run(&mut self) -> ! {
+    fn begin(&mut self) {
         self.channel.send(Kind::Hello, &[]);
         self.channel.flush();
         self.sample_soon();
+    }
+
+    fn run(&mut self) -> ! {
+        self.begin();
         loop {
             let cause = self.hart.run();
             self.collect_printed();
@@ -116,6 +125,9 @@ impl Firmware {
 
     fn stop(&mut self, why: Stop) -> ! {
         self.look_at_tasks();
+        if self.config.machine_mode != 0 {
+            self.report_calls(self.hart.pc);
+        }
         self.channel.stop(why, self.hart.pc)
     }
 }

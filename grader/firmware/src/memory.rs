@@ -25,8 +25,13 @@ impl Plain for u64 {}
 
 impl Memory {
     pub fn new(config: &Config) -> Self {
+        let below = if config.machine_mode == 0 {
+            FIRMWARE_SIZE
+        } else {
+            0
+        };
         Memory {
-            ram: RAM_START + FIRMWARE_SIZE..config.ram_end,
+            ram: RAM_START + below..config.ram_end,
         }
     }
 

@@ -1,13 +1,13 @@
 //! Instructions that trap so that the firmware can watch them or stand in for them.
 
-use crate::csr::{self, interrupt};
+use crate::csr::{self, Access, interrupt};
 use crate::{Firmware, clock};
 
 const SRET: u32 = 0x1020_0073;
-const WFI: u32 = 0x1050_0073;
-const SYSTEM: u32 = 0x73;
+pub const WFI: u32 = 0x1050_0073;
+pub const SYSTEM: u32 = 0x73;
 /// None of these instructions has a compressed form.
-const LENGTH: u64 = 4;
+pub const LENGTH: u64 = 4;
 
 const STIMECMP: u32 = 0x14d;
 const CYCLE: u32 = 0xc00;
@@ -15,15 +15,19 @@ const TIME: u32 = 0xc01;
 const INSTRET: u32 = 0xc02;
 
 impl Firmware {
-    /// Carries out the instruction that trapped, unless it is illegal on a real machine too.
-    pub fn emulate_privileged(&mut self) -> Option<()> {
+    pub fn trapped_instruction(&self) -> u32 {
         // A kernel may run on from the TLB after it has unmapped its code. Then `mtval` tells what
         // was fetched. It is only the second choice: for an `mret`, QEMU 10.0 leaves an older
         // instruction there, such as the last `sret`.
-        let instruction = match self.memory.instruction_at(self.hart.pc) {
+        match self.memory.instruction_at(self.hart.pc) {
             Some((instruction, _)) => instruction,
             None => csr::read!("mtval") as u32,
-        };
+        }
+    }
+
+    /// Carries out the instruction that trapped, unless it is illegal on a real machine too.
+    pub fn emulate_privileged(&mut self) -> Option<()> {
+        let instruction = self.trapped_instruction();
         let supervisor = !self.hart.in_user_mode();
         match instruction {
             SRET if supervisor => self.on_sret(),
@@ -45,7 +49,7 @@ impl Firmware {
         self.console.forget_printer();
         // A software interrupt that the tick has raised comes at once, and carries on its work.
         let raised = csr::read!("sip") & csr::read!("sie") & interrupt::SOFTWARE != 0;
-        if raised && self.hart.interrupts_on() {
+        if raised && self.hart.interrupts_on() && !self.timer.is_relayed() {
             return;
         }
         self.marks.check_resumed(&mut self.hart, &mut self.channel);
@@ -54,14 +58,8 @@ impl Firmware {
     }
 
     fn emulate_csr(&mut self, instruction: u32, supervisor: bool) -> Option<()> {
-        let source = (instruction >> 15 & 31) as usize;
-        let immediate = instruction >> 14 & 1 != 0;
-        let operand = if immediate {
-            source as u64
-        } else {
-            self.hart.x[source]
-        };
-        let csr = instruction >> 20;
+        let access = Access::decode(instruction, &self.hart.x)?;
+        let csr = access.number;
         let old = match csr {
             STIMECMP if supervisor => self.timer.deadline(),
             // OpenSBI 1.1 tells a user the time even where `scounteren` forbids it.
@@ -72,19 +70,12 @@ impl Firmware {
             }
             _ => return None,
         };
-        let new = match instruction >> 12 & 3 {
-            0 => return None,
-            1 => Some(operand),
-            _ if source == 0 => None,
-            2 => Some(old | operand),
-            _ => Some(old & !operand),
-        };
-        match new {
+        match access.applied_to(old) {
             Some(deadline) if csr == STIMECMP => self.set_timer(deadline),
             Some(_) => return None,
             None => {}
         }
-        self.hart.x[(instruction >> 7 & 31) as usize] = old;
+        self.hart.x[access.into] = old;
         Some(())
     }
 }

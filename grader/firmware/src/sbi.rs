@@ -58,7 +58,9 @@ impl Firmware {
         match extension {
             legacy::LEGACY_SET_TIMER => self.set_timer(argument),
             legacy::LEGACY_CONSOLE_PUTCHAR => self.print(argument as u8),
-            legacy::LEGACY_CONSOLE_GETCHAR => return Ok(NO_INPUT),
+            legacy::LEGACY_CONSOLE_GETCHAR => {
+                return Ok(self.devices.keyboard.take().map_or(NO_INPUT, u64::from));
+            }
             legacy::LEGACY_CLEAR_IPI => csr::change!("csrc", "mip", interrupt::SOFTWARE),
             legacy::LEGACY_SHUTDOWN => self.stop(Stop::Shutdown),
             _ if !self.legacy_mask_names_us(argument)? => {}
@@ -97,7 +99,7 @@ impl Firmware {
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE_BYTE) => self.print(a0 as u8),
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE) if a2 == 0 => return self.write(a1, a0),
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE) => return SbiRet::invalid_param(),
-            (dbcn::EID_DBCN, dbcn::CONSOLE_READ) => {}
+            (dbcn::EID_DBCN, dbcn::CONSOLE_READ) => return self.read(a1, a0),
             (srst::EID_SRST, srst::SYSTEM_RESET) => return self.reset(a0 as u32, a1 as u32),
             (spi::EID_SPI, spi::SEND_IPI) => return on_harts(a0, a1, interrupt_self),
             (rfnc::EID_RFNC, rfnc::REMOTE_FENCE_I..=rfnc::REMOTE_SFENCE_VMA_ASID) => {
@@ -116,6 +118,13 @@ impl Firmware {
             self.print(self.memory.read(at).unwrap_or(0));
         }
         SbiRet::success(length as usize)
+    }
+
+    fn read(&mut self, address: u64, length: u64) -> SbiRet {
+        let room =
+            (address..address.saturating_add(length)).take_while(|&at| self.memory.holds(at, 1));
+        let typed = room.map_while(|at| self.memory.write(at, self.devices.keyboard.take()?));
+        SbiRet::success(typed.count())
     }
 
     fn reset(&mut self, kind: u32, reason: u32) -> SbiRet {
@@ -180,7 +189,7 @@ fn interrupt_self() {
     csr::change!("csrs", "mip", interrupt::SOFTWARE);
 }
 
-fn fence() {
+pub fn fence() {
     // SAFETY: fences only drop cached translations and instructions.
     unsafe { core::arch::asm!("sfence.vma", "fence.i") }
 }

@@ -1,21 +1,29 @@
-//! The kernel's UART. What it sends goes to the grader. All else is passed to the machine's own
-//! 16550, which is connected to nothing, so loopback, status and interrupts are QEMU's.
+//! The kernel's UART. What it sends goes to the grader, and what it receives comes from the
+//! keyboard. All else is passed to the machine's own 16550, which is connected to nothing, so
+//! loopback, status and interrupts are QEMU's.
+
+use crate::keyboard::Keyboard;
 
 pub const BASE: u64 = 0x1000_0000;
 pub const REGISTERS: u64 = 8;
+pub const INTERRUPT: u32 = 10;
 
 const DATA: u64 = 0;
 const INTERRUPT_ENABLE: u64 = 1;
+const INTERRUPT_ID: u64 = 2;
 const FIFO_CONTROL: u64 = 2;
 const LINE_CONTROL: u64 = 3;
 const MODEM_CONTROL: u64 = 4;
 const LINE_STATUS: u64 = 5;
 
+const INTERRUPT_WHEN_RECEIVED: u8 = 0x01;
 const INTERRUPT_WHEN_SENT: u8 = 0x02;
 const USE_FIFOS: u8 = 0x01;
 const EIGHT_BITS: u8 = 0x03;
 const DIVISOR_LATCH: u8 = 0x80;
 const LOOPBACK: u8 = 0x10;
+const RECEIVED_INTERRUPT: u8 = 0xc4;
+const HAS_RECEIVED: u8 = 0x01;
 const CAN_SEND: u8 = 0x20;
 const ALL_SENT: u8 = 0x40;
 const DIVISOR_FOR_115200_BAUD: u8 = 2;
@@ -26,6 +34,7 @@ pub struct Uart {
     latched: bool,
     loops_back: bool,
     interrupts: bool,
+    pub announces_input: bool,
     /// Only a byte that came back can change the line status.
     has_looped_back: bool,
 }
@@ -40,7 +49,17 @@ pub fn reset() {
 }
 
 impl Uart {
-    pub fn load(&self, register: u64) -> u8 {
+    pub fn load(&self, register: u64, keyboard: &mut Keyboard) -> u8 {
+        match register {
+            _ if !keyboard.has_byte() => self.load_own(register),
+            DATA if !self.latched => keyboard.take().unwrap_or(0),
+            INTERRUPT_ID if self.announces_input => RECEIVED_INTERRUPT,
+            LINE_STATUS => self.load_own(register) | HAS_RECEIVED,
+            _ => self.load_own(register),
+        }
+    }
+
+    fn load_own(&self, register: u64) -> u8 {
         if register == LINE_STATUS && !self.has_looped_back {
             return CAN_SEND | ALL_SENT;
         }
@@ -55,7 +74,10 @@ impl Uart {
             return true;
         }
         match register {
-            INTERRUPT_ENABLE if !self.latched => self.interrupts = byte & INTERRUPT_WHEN_SENT != 0,
+            INTERRUPT_ENABLE if !self.latched => {
+                self.interrupts = byte & INTERRUPT_WHEN_SENT != 0;
+                self.announces_input = byte & INTERRUPT_WHEN_RECEIVED != 0;
+            }
             LINE_CONTROL => self.latched = byte & DIVISOR_LATCH != 0,
             MODEM_CONTROL => self.loops_back = byte & LOOPBACK != 0,
             _ => {}

@@ -70,6 +70,14 @@ impl<'a> Plan<'a> {
         let (spec, site) = (self.spec, Site::new(self.sandbox)?);
         let lab: PathBuf = site.copy.join(&self.submission.lab).components().collect();
         let mut notes = self.submission.copy(&site.copy, spec)?;
+        for refusal in &spec.refuse {
+            if edit::texts(&lab, |name| refusal.with.matches(name))
+                .next()
+                .is_some()
+            {
+                return Err(Trouble::Refused(refusal.message.clone()));
+            }
+        }
         notes.extend(self.handout.furnish(&lab, spec)?);
         notes.extend(lay_over(&lab, spec).or_host(PREPARING)?);
         if self.rust.is_none() && BuildTool::Cargo.can_start_in(&lab) {

@@ -6,6 +6,7 @@ mod branch;
 mod cache;
 mod cross;
 mod diagnose;
+mod disk;
 mod edit;
 mod git;
 mod handout;
@@ -28,6 +29,7 @@ use crate::sandbox::{End, Sandbox, Scratch};
 use crate::submission::{self, Trouble, shown};
 use crate::suite::BuildSpec;
 use attempt::{Attempt, Plan};
+pub use disk::Disk;
 use handout::Handout;
 pub use options::Options;
 pub use trial::{try_gcc, try_make, try_rust};
@@ -48,7 +50,15 @@ pub struct Kernel {
     pub elf: PathBuf,
     /// What paths in the kernel's debug information begin with. The folder itself is gone.
     pub root: PathBuf,
-    _folder: Scratch,
+    pub disks: Vec<Disk>,
+    folder: Scratch,
+}
+
+impl Kernel {
+    fn with_disks(mut self, spec: &BuildSpec, lab: Option<&Path>) -> Result<Kernel, Trouble> {
+        self.disks = disk::keep_all(spec, lab, self.folder.path())?;
+        Ok(self)
+    }
 }
 
 /// Builds a folder or an archive. Any other file is taken to be the kernel itself.
@@ -63,7 +73,9 @@ pub fn build(path: &Path, spec: &BuildSpec, sandbox: &Sandbox, options: &Options
     }
     let (mut notes, mut log) = (Vec::new(), String::new());
     let kernel = if about.is_file() && !submission::is_archive(path) {
-        product::keep(path, PathBuf::new(), sandbox).map(Ok)
+        product::keep(path, PathBuf::new(), sandbox)
+            .and_then(|kernel| kernel.with_disks(spec, None))
+            .map(Ok)
     } else {
         let handout = Handout::open(options.handout.as_deref(), spec)?;
         branch::open(path, spec, sandbox, options, &mut notes).and_then(|(submission, _tree)| {
@@ -134,7 +146,10 @@ fn persevere(plan: &mut Plan) -> Result<Outcome, Trouble> {
         let mut attempt = plan.attempt()?;
         let (log, copy) = (&attempt.log, &attempt.site.copy);
         let kernel = match &attempt.end {
-            End::Success => product::collect(&mut attempt, plan)?,
+            End::Success => match product::collect(&mut attempt, plan)? {
+                Ok(kernel) => Ok(kernel.with_disks(plan.spec, Some(&attempt.lab))?),
+                failure => failure,
+            },
             End::Failure => Err(diagnose::first_error(log, copy, &attempt.lab)),
             End::OverLimit(excess) => {
                 let finding = diagnose::over_limit(excess, log, copy);

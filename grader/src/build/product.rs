@@ -79,7 +79,8 @@ pub fn keep(elf: &Path, root: PathBuf, sandbox: &Sandbox) -> Result<Kernel, Trou
     Ok(Kernel {
         elf: kept,
         root,
-        _folder: folder,
+        disks: Vec::new(),
+        folder,
     })
 }
 

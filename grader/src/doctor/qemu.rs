@@ -46,8 +46,7 @@ fn boot(qemu: &Qemu, sandbox: &Sandbox) -> Result<()> {
         qemu,
         sandbox,
         firmware: &Firmware::Witness,
-        kernel: &Kernel::open(&path, run.memory_mib, None)?
-            .or_host("cannot load the trial kernel")?,
+        kernel: &Kernel::open(&path, &run, None)?.or_host("cannot load the trial kernel")?,
     };
     let limits = Limits {
         seconds: 10,

@@ -114,19 +114,15 @@ impl Grader<'_> {
     /// Builds the submission. The kernel's file lasts as long as the [`Build`].
     pub fn prepare(&self, submission: &Path) -> Result<(Build, Result<Kernel, Finding>)> {
         let build = build::build(submission, &self.suite.build, self.sandbox, self.build)?;
-        let least_memory = self
-            .suite
-            .to_judge()
-            .iter()
-            .map(|case| case.run.memory_mib)
-            .min();
+        let runs = self.suite.to_judge().iter().map(|case| &case.run);
+        let smallest = runs.min_by_key(|run| run.memory_mib).cloned();
         let kernel = match &build.kernel {
             Ok(built) => Kernel::open(
                 &built.elf,
-                least_memory.unwrap_or_default(),
+                &smallest.unwrap_or_default(),
                 self.suite.tasks.as_ref(),
             )?
-            .map(|kernel| kernel.built_in(&built.root))
+            .map(|kernel| kernel.built_in(&built.root, &built.disks))
             .map_err(|why| Finding {
                 rule: "submission".into(),
                 message: why.to_string(),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::Machine;
 use super::firmware::Audience;
+use super::layout::escaped;
 use super::pty::Child;
 use crate::error::{Blame, Error, Result};
 use crate::recording::{Decoder, Ending, Recording};
@@ -22,7 +23,7 @@ impl Machine<'_> {
         let scratch = self.sandbox.scratch()?;
         let socket = scratch.path().join("gdb");
         let mut command = self.command(run, limits, Audience::Person, &scratch)?;
-        let path = socket.display().to_string().replace(',', ",,");
+        let path = escaped(&socket);
         command
             .arg("-chardev")
             .arg(format!("socket,id=gdb,path={path},server=on,wait=off"));

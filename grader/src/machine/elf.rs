@@ -8,10 +8,11 @@ use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{Architecture, LittleEndian, Object, ObjectKind, ObjectSymbol, SymbolKind, elf};
 
 use super::table;
+use crate::build::Disk;
 use crate::error::{Blame, Result};
 use crate::ids::Address;
 use crate::recording::wire::{FIRMWARE_SIZE, RAM_START, Table};
-use crate::suite::TaskNames;
+use crate::suite::{Mode, Run, TaskNames};
 
 pub(super) type Elf<'data> = ElfFile64<'data, LittleEndian>;
 
@@ -21,6 +22,7 @@ pub struct Kernel {
     /// Physical addresses, for the symbols that the kernel has.
     pub(super) current: Option<u64>,
     pub(super) rand: Option<u64>,
+    pub(super) panic: Option<u64>,
     pub(super) memset: Option<Range<u64>>,
     pub(super) table: Option<Table>,
     /// Where it starts, if some QEMU would start it elsewhere.
@@ -30,6 +32,8 @@ pub struct Kernel {
     pub(super) link_offset: u64,
     /// The folder in which it was built, to which source paths are made relative.
     pub(super) source_root: Option<PathBuf>,
+    /// The disk images that were built with it.
+    pub(super) disks: Vec<Disk>,
 }
 
 /// Why a file cannot be booted. That is a verdict on the submission, not an error.
@@ -49,6 +53,8 @@ pub enum NotAKernel {
     OnFirmware(Address),
     #[error("the kernel is linked to load at {0}, on top of the device tree")]
     OnDeviceTree(Address),
+    #[error("the kernel is linked to load at {0}, but machine mode starts at 0x80000000")]
+    NotAtStart(Address),
     #[error("two parts of the kernel are linked to load at {0}")]
     Overlap(Address),
 }
@@ -62,6 +68,9 @@ impl NotAKernel {
             | Self::Overlap(_) => {
                 "the linker script must place the kernel at 0x80200000; a virtual address such as \
                  0xffffffe000200000 needs `AT>` to give it a load address in RAM"
+            }
+            Self::NotAtStart(_) => {
+                "this suite boots the kernel without an SBI firmware, as `-bios none` does"
             }
             _ => "hand in the source folder, an archive of it, or the linked RISC-V `vmlinux`",
         }
@@ -77,21 +86,22 @@ struct Segment {
 }
 
 impl Kernel {
-    /// Reads the kernel for a machine with `memory_mib` of RAM.
+    /// Reads the kernel for the machine of `run`.
     pub fn open(
         path: &Path,
-        memory_mib: u32,
+        run: &Run,
         tasks: Option<&TaskNames>,
     ) -> Result<Result<Kernel, NotAKernel>> {
         let reading = format!("cannot read {}", path.display());
         let path = path.canonicalize().or_usage(&reading)?;
         let bytes = std::fs::read(&path).or_usage(&reading)?;
-        Ok(Kernel::parse(path, bytes, ram_end(memory_mib), tasks))
+        Ok(Kernel::parse(path, bytes, run, tasks))
     }
 
-    pub fn built_in(self, folder: &Path) -> Self {
+    pub fn built_in(self, folder: &Path, disks: &[Disk]) -> Self {
         Kernel {
             source_root: Some(folder.into()),
+            disks: disks.into(),
             ..self
         }
     }
@@ -112,9 +122,10 @@ impl Kernel {
     fn parse(
         path: PathBuf,
         mut bytes: Vec<u8>,
-        ram_end: u64,
+        run: &Run,
         tasks: Option<&TaskNames>,
     ) -> Result<Kernel, NotAKernel> {
+        let ram_end = ram_end(run.memory_mib);
         if matches!(parse_rv64(&bytes), Err(NotAKernel::Damaged)) {
             forget_sections(&mut bytes);
         }
@@ -122,7 +133,7 @@ impl Kernel {
         let mut segments = segments(&file)?;
         let qemu_start = segments[0].physical.start;
         segments.retain(|segment| !segment.physical.is_empty());
-        let start = check_layout(&segments, ram_end)?;
+        let start = check_layout(&segments, ram_end, run.setup.starts_in)?;
         let lost = segments
             .iter()
             .find(|part| part.physical.start >= ram_end && part.in_file > 0);
@@ -156,6 +167,7 @@ impl Kernel {
         });
         let lowest = &segments[0];
         let entry = physical(file.entry())
+            .filter(|_| run.setup.starts_in == Mode::SupervisorMode)
             .filter(|&entry| entry != start && !is_c_function(&file, file.entry()));
         let misplaced = entry.map(|entry| format!(
             "the kernel was started at its entry point, {}; QEMU 7 and later start at the lowest address instead, and would not boot it: put the start-up code first in the linker script",
@@ -172,7 +184,9 @@ impl Kernel {
                 None => current.map(|at| at.start),
             },
             rand: rand.map(|at| at.start),
+            panic: find(&["panic"], SymbolKind::Text).map(|at| at.start),
             memset,
+            disks: Vec::new(),
             source_root: None,
             path,
             bytes,
@@ -279,14 +293,17 @@ fn device_tree(ram_end: u64) -> Range<u64> {
 
 /// Refuses each layout that QEMU would, so that a QEMU that fails is never the kernel's doing.
 /// Returns the lowest address that is loaded, which is where QEMU starts a kernel.
-fn check_layout(segments: &[Segment], ram_end: u64) -> Result<u64, NotAKernel> {
+fn check_layout(segments: &[Segment], ram_end: u64, mode: Mode) -> Result<u64, NotAKernel> {
     const MOST_LOADED: u64 = i32::MAX as u64;
     let loaded = || segments.iter().filter(|segment| segment.loaded > 0);
     let lowest = loaded().next().ok_or(NotAKernel::NotLinked)?.physical.start;
+    if mode == Mode::MachineMode && lowest != RAM_START {
+        return Err(NotAKernel::NotAtStart(Address(lowest)));
+    }
     if !(RAM_START..ram_end).contains(&lowest) {
         return Err(NotAKernel::OutsideRam(Address(lowest)));
     }
-    if lowest < RAM_START + FIRMWARE_SIZE {
+    if mode == Mode::SupervisorMode && lowest < RAM_START + FIRMWARE_SIZE {
         return Err(NotAKernel::OnFirmware(Address(lowest)));
     }
     let tree = device_tree(ram_end);
@@ -335,7 +352,7 @@ mod tests {
     }
 
     fn refusal(bytes: Vec<u8>) -> Option<NotAKernel> {
-        Kernel::parse(PathBuf::new(), bytes, ram_end(128), None).err()
+        Kernel::parse(PathBuf::new(), bytes, &Run::default(), None).err()
     }
 
     #[test]

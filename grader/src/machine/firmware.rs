@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::Kernel;
 use super::elf::ram_end;
+use super::layout::Layout;
 use crate::recording::CLOCK_HZ;
 use crate::recording::wire::{self, CONFIG_OFFSET, Config};
-use crate::suite::{Length, Run, Stage};
+use crate::suite::{Length, Run, Setup, Stage};
 
 /// Built from `grader/firmware` by `cargo xtask firmware`.
 const IMAGE: &[u8] = include_bytes!("firmware.bin");
@@ -15,6 +16,8 @@ const _: () = assert!(
     Run::MAX_RAND == wire::MAX_RAND
         && Stage::MAX_FRESH == wire::MAX_NUMBERS
         && Run::MAX_STAGES == wire::MAX_STAGES
+        && Setup::MAX_PROMPT == wire::MAX_PROMPT
+        && Setup::MAX_TYPED == wire::MAX_TYPED
 );
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +40,11 @@ pub(super) enum Audience {
 
 pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audience) -> Vec<u8> {
     let memset = kernel.memset.clone().unwrap_or_default();
+    let (layout, prompt, typed) = (
+        Layout::new(kernel, run),
+        &run.setup.prompt,
+        run.setup.typed(),
+    );
     let config = Config {
         entry: kernel.entry.unwrap_or(0),
         patient: run.patient.into(),
@@ -57,8 +65,17 @@ pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audie
         stages: std::array::from_fn(|index| {
             stage(run.stages.get(index).unwrap_or(&Stage::default()))
         }),
+        machine_mode: layout.is_machine_mode().into(),
+        panic: kernel.panic.unwrap_or(0),
+        disk: layout.disk_image(),
+        typing: wire::Typing {
+            prompt_length: prompt.len() as u64,
+            prompt: padded(prompt.as_bytes()),
+            length: typed.len() as u64,
+            lines: padded(typed.as_bytes()),
+        },
     };
-    // SAFETY: a `Config` is nothing but `u64`s, so it has no padding.
+    // SAFETY: a `Config` is nothing but `u64`s and whole words of bytes, so it has no padding.
     let words: [u64; size_of::<Config>() / size_of::<u64>()] =
         unsafe { std::mem::transmute(config) };
     let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
@@ -80,6 +97,6 @@ fn stage(stage: &Stage) -> wire::Stage {
     }
 }
 
-fn padded<const N: usize>(values: &[u64]) -> [u64; N] {
-    std::array::from_fn(|index| values.get(index).copied().unwrap_or(0))
+fn padded<T: Copy + Default, const N: usize>(values: &[T]) -> [T; N] {
+    std::array::from_fn(|index| values.get(index).copied().unwrap_or_default())
 }

@@ -3,6 +3,7 @@
 mod debug;
 mod elf;
 mod firmware;
+mod layout;
 mod places;
 mod pty;
 mod qemu;

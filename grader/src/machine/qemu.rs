@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::firmware::Audience;
+use super::layout::Layout;
 use super::{Firmware, Kernel, firmware};
 use crate::error::{Blame, Error, Result};
 use crate::recording::Table;
@@ -78,11 +79,21 @@ impl Machine<'_> {
         audience: Audience,
         scratch: &Scratch,
     ) -> Result<Command> {
+        if !self.is_witnessed() && !run.setup.is_plain() {
+            return Err(Error::Usage(
+                "machine mode, a disk and typed input need tickmark's own firmware".into(),
+            ));
+        }
+        let layout = Layout::new(self.kernel, run);
+        let disk = layout.disk.map(|disk| disk.file.clone());
         let bios = self.write_firmware(run, limits, audience, scratch.path())?;
         let job = Job {
-            readable: vec![self.kernel.path().into()],
+            readable: disk
+                .into_iter()
+                .chain([self.kernel.path().into()])
+                .collect(),
             writable: vec![scratch.path().into()],
-            memory_bytes: (u64::from(run.memory_mib) + CODE_CACHE_MIB + 1024) << 20,
+            memory_bytes: (layout.memory_mib() + CODE_CACHE_MIB + 1024) << 20,
             // The caller keeps the time, and does not count the time that it was suspended.
             cpu_seconds: u64::from(u32::MAX),
             ..Job::new(&self.qemu.tool)
@@ -112,10 +123,11 @@ impl Machine<'_> {
     }
 
     fn arguments(&self, run: &Run, bios: &Path, kernel: &Path) -> Vec<OsString> {
+        let layout = Layout::new(self.kernel, run);
         let mut options = format!(
             "{BARE} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
              -chardev stdio,id=console,signal=off",
-            run.memory_mib
+            layout.memory_mib()
         );
         if self.is_witnessed() {
             // Time follows the instructions, and nothing else comes from the host either.
@@ -126,7 +138,8 @@ impl Machine<'_> {
             options += " -serial chardev:console";
         }
         let mut arguments: Vec<OsString> = options.split_whitespace().map(Into::into).collect();
-        arguments.extend(["-bios".into(), bios.into(), "-kernel".into(), kernel.into()]);
+        arguments.extend(layout.arguments(bios));
+        arguments.extend(["-kernel".into(), kernel.into()]);
         if !run.args.is_empty() {
             arguments.extend(["-append".into(), run.args.as_str().into()]);
         }
@@ -140,6 +153,8 @@ impl Machine<'_> {
         if let Firmware::Named(path) = self.firmware {
             words.extend(["-bios", path.to_str()?]);
         }
+        let devices = Layout::new(self.kernel, run).by_hand();
+        words.extend(devices.iter().map(String::as_str));
         words.extend(["-kernel", kernel]);
         if !run.args.is_empty() {
             words.extend(["-append", &run.args]);

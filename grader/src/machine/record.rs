@@ -125,6 +125,7 @@ impl<'a> Tape<'a> {
         addresses.extend(new.iter().filter_map(|report| match report.seen {
             Seen::Timer(setting) if !setting.ahead => Some(setting.ra),
             Seen::Overflow(overflow) => Some(overflow.ra),
+            Seen::Frame(frame) => Some(frame.at),
             _ => None,
         }));
         if let Some(Ending::Hang { pc, .. }) = self.recording.ending {

@@ -143,6 +143,10 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
             sp: Address(sp),
             ra: Address(ra),
         }),
+        (Kind::Frame, [depth, at, ..]) => Seen::Frame(Frame {
+            depth: depth as u32,
+            at: Address(at),
+        }),
         (Kind::Stage, _) => Seen::Stage,
         (Kind::Guess, [which, ..]) => {
             let mut guesses = [Guess::Fill, Guess::StartUp, Guess::Loop, Guess::Tired].into_iter();
@@ -174,6 +178,7 @@ fn ending(why: u64, pc: Address) -> Result<Ending, Garbled> {
         (Stop::StuckInHandler, hang(Hang::StuckInHandler)),
         (Stop::FaultLoop, hang(Hang::FaultLoop)),
         (Stop::Flood, hang(Hang::Flood)),
+        (Stop::Panic, hang(Hang::Panic)),
         (Stop::ClockIsFixed, Err(Garbled::OldQemu)),
         (Stop::FirmwareBug, Err(Garbled::FirmwareBug(pc))),
     ];

@@ -80,6 +80,8 @@ pub enum Hang {
     FaultLoop,
     /// Output without end and without a tick.
     Flood,
+    /// A kernel that starts in machine mode has called its `panic`. The pc is that of the call.
+    Panic,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

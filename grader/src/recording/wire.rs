@@ -50,10 +50,12 @@ pub enum Kind {
     Guess,
     /// A [`Stop`] and the kernel's pc. The last message.
     Stop,
+    /// A depth and an address: the pc at depth 0, and then each call that led there.
+    Frame,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 16] = [
+    pub const ALL: [Kind; 17] = [
         Kind::Hello,
         Kind::Mark,
         Kind::Tick,
@@ -70,6 +72,7 @@ impl Kind {
         Kind::Stage,
         Kind::Guess,
         Kind::Stop,
+        Kind::Frame,
     ];
 
     pub const fn byte(self) -> u8 {
@@ -80,7 +83,7 @@ impl Kind {
         match self {
             Kind::Hello | Kind::Mark | Kind::Rand | Kind::Stage => 0,
             Kind::Current | Kind::Guess => 1,
-            Kind::Stop => 2,
+            Kind::Stop | Kind::Frame => 2,
             Kind::Print | Kind::Timer | Kind::Overflow => 3,
             Kind::Return | Kind::Floats => 4,
             Kind::Task => 5,
@@ -126,6 +129,8 @@ pub enum Stop {
     StuckInHandler,
     FaultLoop,
     Flood,
+    /// The pc is that of the call of `panic`.
+    Panic,
     /// QEMU ignores writes to `mtime`, as it did before 7.1.
     ClockIsFixed,
     FirmwareBug,
@@ -155,6 +160,8 @@ pub const MAX_RAND: usize = 256;
 pub const MAX_TASKS: usize = 256;
 pub const MAX_STAGES: usize = 12;
 pub const MAX_NUMBERS: usize = 64;
+pub const MAX_PROMPT: usize = 64;
+pub const MAX_TYPED: usize = 1024;
 
 /// The registers of the virtio device that carries all this: the last of the machine's eight.
 #[cfg(target_os = "none")]
@@ -187,6 +194,29 @@ pub struct Config {
     pub table: Table,
     pub stage_count: u64,
     pub stages: [Stage; MAX_STAGES],
+    /// The kernel starts in machine mode at [`RAM_START`], and the firmware lies at `ram_end`.
+    pub machine_mode: u64,
+    pub panic: u64,
+    pub disk: DiskImage,
+    pub typing: Typing,
+}
+
+/// Where the disk's image lies, above `ram_end`. Its size is 0 where there is no disk.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DiskImage {
+    pub address: u64,
+    pub size: u64,
+    pub is_legacy: u64,
+}
+
+/// The lines to type, each with its newline, and the prompt that each one waits for.
+#[repr(C)]
+pub struct Typing {
+    pub prompt_length: u64,
+    pub prompt: [u8; MAX_PROMPT],
+    pub length: u64,
+    pub lines: [u8; MAX_TYPED],
 }
 
 /// Where the kernel keeps its task records.

@@ -41,6 +41,15 @@ pub enum Seen {
     Stage,
     /// The firmware took a shortcut of this kind for the first time.
     Guess(Guess),
+    /// Where a kernel that starts in machine mode idles, hangs or panics.
+    Frame(Frame),
+}
+
+/// One step of a backtrace. Each backtrace begins with the pc, at depth 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    pub depth: u32,
+    pub at: Address,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! How a suite's submissions are found and built.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
 use schemars::JsonSchema;
@@ -28,6 +28,8 @@ pub struct BuildSpec {
     pub keep: Vec<NamePattern>,
     /// How to tell the lab from the other folders of a submission.
     pub lab: LabHints,
+    /// Other systems that are handed in by mistake, and are not built.
+    pub refuse: Vec<Refusal>,
     /// Git branches on which the course keeps this lab, for when another one is checked out.
     pub branches: Vec<String>,
     /// What the build takes from the folder that `--handout` names.
@@ -40,6 +42,9 @@ pub struct BuildSpec {
     /// The loader fills this from the suite's `overlay` folder.
     #[serde(skip)]
     pub overlay: Vec<(PathBuf, Vec<u8>)>,
+    /// The disk images to keep. The loader fills this from the testcases.
+    #[serde(skip)]
+    pub disks: BTreeSet<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -74,6 +79,15 @@ pub struct HandoutSpec {
     pub crates: Vec<PathBuf>,
     /// Tells a user who has no handout how to make one.
     pub help: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Refusal {
+    /// The name of a file, anywhere in the lab, that gives the other system away.
+    pub with: NamePattern,
+    /// What the student is told.
+    pub message: String,
 }
 
 /// A replacement of text in the private copy. The result mentions it wherever it was made.
@@ -240,7 +254,7 @@ impl BuildSpec {
     }
 }
 
-fn stays_inside(path: &Path) -> bool {
+pub(super) fn stays_inside(path: &Path) -> bool {
     path.components()
         .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::num::{NonZeroU32, NonZeroU64};
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -9,8 +10,8 @@ use serde::Deserialize;
 use super::list::List;
 use super::rand::Rand;
 use super::{
-    AtLeast, BuildSpec, End, LinePattern, Patterns, Pick, Refill, RuleName, Spinner, TaskNames,
-    Ties,
+    AtLeast, BuildSpec, End, LinePattern, Mode, Patterns, Pick, Refill, RuleName, Spinner,
+    TaskNames, Ties, Virtio,
 };
 use crate::cause::Cause;
 use crate::points::Points;
@@ -101,6 +102,16 @@ keys! {
         cpu_shift: u8,
         /// The machine's memory. The default is 128.
         memory_mib: u32,
+        /// The mode that the kernel starts in, which must be the same in every testcase.
+        starts_in: Mode,
+        /// The image of a virtio disk, by its path in the lab once that is built.
+        disk: PathBuf,
+        /// The disk's registers. The default is what the lab's Makefile gives QEMU.
+        virtio: Virtio,
+        /// What the kernel prints when it is ready for a line of `input`.
+        prompt: String,
+        /// Lines to type, one after each `prompt`.
+        input: List<String>,
         /// How many rounds to judge. In a round each thread has one turn.
         rounds: NonZeroU32,
         /// How many ticks to judge, in place of `rounds`.

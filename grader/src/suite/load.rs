@@ -63,6 +63,10 @@ pub(super) fn assemble(files: Files) -> Result<Suite> {
     build.overlay = (files.contents.iter())
         .filter_map(|(path, bytes)| Some((path.strip_prefix(OVERLAY).ok()?.into(), bytes.clone())))
         .collect();
+    build.disks = cases
+        .iter()
+        .filter_map(|case| case.run.setup.disk.clone())
+        .collect();
     Ok(Suite {
         version: main.version.map_or(1, u32::from),
         tasks,
@@ -119,6 +123,13 @@ fn add_cases(
         let case = resolve(inherit(keys, defaults), plain).map_err(|cause| refuse(&cause))?;
         if cases.iter().any(|other| other.name == case.name) {
             return Err(refuse("another testcase has this name"));
+        }
+        let mode = |case: &Case| case.run.setup.starts_in;
+        if cases
+            .first()
+            .is_some_and(|first| mode(first) != mode(&case))
+        {
+            return Err(refuse("`starts_in` must be the same in every testcase"));
         }
         let earlier: Vec<&str> = cases.iter().map(|case| case.name.as_str()).collect();
         if let Some(unknown) = case

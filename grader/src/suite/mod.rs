@@ -12,6 +12,7 @@ mod rand;
 mod resolve;
 mod run;
 mod select;
+mod setup;
 pub mod snapshot;
 mod spinner;
 mod tasks;
@@ -30,6 +31,7 @@ pub use load::load;
 pub use pattern::{EventPattern, LinePattern, Patterns};
 pub use policy::{Pick, Policy, Refill, Ties};
 pub use run::{Limits, Run, Stage};
+pub use setup::{Mode, Setup, Virtio};
 pub use spinner::Spinner;
 pub use tasks::TaskNames;
 

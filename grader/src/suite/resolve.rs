@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::format::{CaseKeys, LimitKeys, PolicyKeys};
 use super::rand::Rand;
-use super::{Case, End, Length, Limits, Policy, RuleName, Run, Stage, spinner};
+use super::{Case, End, Length, Limits, Policy, RuleName, Run, Setup, Stage, spinner};
 
 const DEFAULT_ROUNDS: u32 = 8;
 const MAX_POINTS: u32 = 1_000_000;
@@ -34,8 +34,12 @@ pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, String> {
     };
     let run = run(&keys, &rules)?;
     let length = length(&keys, policy.is_some())?;
+    let has_own_setup = Setup::resolve(plain, run.memory_mib).is_ok_and(|it| it != run.setup);
     let case = Case {
-        own_run: keys.args != plain.args || keys.rand != plain.rand || keys.fresh != plain.fresh,
+        own_run: has_own_setup
+            || keys.args != plain.args
+            || keys.rand != plain.rand
+            || keys.fresh != plain.fresh,
         fresh: fresh(keys.fresh.as_ref())?,
         needs: keys.needs.unwrap_or_default().0,
         extends: keys.extends.unwrap_or_default().0,
@@ -137,6 +141,7 @@ fn run(keys: &CaseKeys, rules: &[RuleName]) -> Result<Run, String> {
             0..=10,
         )?,
         memory_mib: within("memory_mib", memory_mib, 8..=4096)?,
+        setup: Setup::resolve(keys, memory_mib)?,
         ..usual
     })
 }

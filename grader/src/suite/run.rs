@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Setup;
+
 /// Everything that decides what a kernel does once booted. Recordings store it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Run {
@@ -23,6 +25,8 @@ pub struct Run {
     /// The parts of a run that serves testcases with different numbers. It needs the task table.
     #[serde(default)]
     pub stages: Vec<Stage>,
+    #[serde(default, skip_serializing_if = "Setup::is_plain")]
+    pub setup: Setup,
 }
 
 /// One part of a run. It ends with a round, once it has lasted for all that it asks.
@@ -52,7 +56,7 @@ impl Run {
     /// Whether the two boot the same machine, whatever the firmware then does to the kernel.
     pub fn has_machine_of(&self, other: &Run) -> bool {
         let machine = |run: &Run| (run.skip_waiting, run.cpu_shift, run.memory_mib);
-        self.args == other.args && machine(self) == machine(other)
+        self.args == other.args && self.setup == other.setup && machine(self) == machine(other)
     }
 
     /// Whether the kernel never runs with its own numbers.
@@ -72,6 +76,7 @@ impl Default for Run {
             memory_mib: 128,
             patient: false,
             stages: Vec::new(),
+            setup: Setup::default(),
         }
     }
 }

@@ -131,10 +131,11 @@ impl Firmware {
         let Some(entry) = self.memset.entry.take_if(|entry| entry.address == at) else {
             return false;
         };
-        let time_left = self
-            .timer
-            .deadline()
-            .saturating_sub(clock::now() + self.memset.owed);
+        // A tick that is being held off cannot come into the call.
+        let time_left = match self.timer.is_overdue() && !self.hart.interrupts_on() {
+            true => u64::MAX,
+            false => (self.timer.deadline()).saturating_sub(clock::now() + self.memset.owed),
+        };
         match (self.page_call(), &self.memset.trust) {
             (Some(call), &Trust::Earned { byte, takes })
                 if call.byte == byte && takes < time_left =>

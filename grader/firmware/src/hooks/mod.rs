@@ -11,20 +11,20 @@ pub use rand::Rand;
 
 const COMPRESSED_EBREAK: u16 = 0x9002;
 
-struct Breakpoint {
+pub struct Breakpoint {
     /// Physical.
-    address: u64,
+    pub address: u64,
     displaced: u16,
 }
 
 impl Breakpoint {
-    fn plant(address: u64, memory: &Memory) -> Option<Self> {
+    pub fn plant(address: u64, memory: &Memory) -> Option<Self> {
         let displaced = memory.read(address)?;
         patch(address, COMPRESSED_EBREAK, memory);
         Some(Breakpoint { address, displaced })
     }
 
-    fn remove(&self, memory: &Memory) {
+    pub fn remove(&self, memory: &Memory) {
         patch(self.address, self.displaced, memory);
     }
 }

@@ -1,5 +1,6 @@
 //! The kernel's timer, and the alarm that it shares with the firmware's samples.
 
+mod relay;
 mod tick;
 mod waiting;
 
@@ -22,6 +23,9 @@ pub struct Timer {
     /// `None` until the kernel first sets the timer.
     deadline: Option<u64>,
     pending: bool,
+    route: relay::Route,
+    /// Whether the kernel's own `mie` enables the timer.
+    pub machine_mode_listens: bool,
     next_sample: u64,
     pub ticks: u64,
     /// Ticks in a row in which nothing happened, and how many of them were not reported.
@@ -50,7 +54,7 @@ impl Timer {
         self.deadline.unwrap_or(NEVER)
     }
 
-    fn is_armed(&self) -> bool {
+    pub fn is_armed(&self) -> bool {
         self.deadline().saturating_sub(clock::now()) < HORIZON
     }
 }
@@ -81,7 +85,7 @@ impl Firmware {
     }
 
     pub fn can_take_tick(&self) -> bool {
-        self.hart.interrupts_on() && timer_is_unmasked()
+        self.hart.interrupts_on() && self.timer.is_unmasked()
     }
 
     pub fn on_machine_timer(&mut self) {
@@ -90,11 +94,12 @@ impl Firmware {
             self.set_pending(true);
         }
         if now >= self.timer.next_sample {
+            self.devices.plic.update();
             self.sample();
             self.memset
                 .watch_if_running(&self.hart, &self.memory, self.config);
         }
-        if !(self.timer.pending && self.can_take_tick()) {
+        if !(self.timer.has_tick_for_supervisor() && self.can_take_tick()) {
             self.sample_soon();
         }
     }
@@ -121,6 +126,7 @@ impl Firmware {
             core::mem::replace(&mut self.timer.pending, pending),
             pending,
         ) {
+            _ if self.timer.is_relayed() => {}
             (false, true) => csr::change!("csrs", "mip", interrupt::TIMER),
             (true, false) => csr::change!("csrc", "mip", interrupt::TIMER),
             _ => {}
@@ -135,8 +141,4 @@ impl Firmware {
         };
         clock::set_alarm(deadline.min(self.timer.next_sample));
     }
-}
-
-fn timer_is_unmasked() -> bool {
-    csr::read!("sie") & interrupt::TIMER != 0
 }

@@ -3,8 +3,8 @@
 use super::Timer;
 use crate::csr;
 use crate::hart::cause;
-use crate::wire::{FIRMWARE_SIZE, Kind, RAM_START, Stop};
-use crate::{Firmware, clock};
+use crate::wire::{FIRMWARE_SIZE, Kind, Stop};
+use crate::{Firmware, boot, clock};
 
 /// A kernel that sets its timer late takes one stale tick for each new thread, but no more.
 const HUNG_STALE_TICKS: u32 = 200;
@@ -15,16 +15,18 @@ const LONGEST_UNREPORTED: u64 = 2_500_000;
 
 /// An address that the kernel cannot execute. It stands in `stvec` while a tick is pending but
 /// held off, so that the firmware learns of the moment when the kernel takes it.
-const DECOY: u64 = RAM_START + FIRMWARE_SIZE - 4;
+fn decoy() -> u64 {
+    boot::image_start() + FIRMWARE_SIZE - 4
+}
 
 impl Firmware {
     /// The last step before the kernel runs again.
     pub fn deliver_pending_tick(&mut self) {
-        if !self.timer.pending {
+        if !self.timer.has_tick_for_supervisor() {
             return;
         }
         if self.can_take_tick() {
-            self.hart.enter_trap(cause::SUPERVISOR_TIMER, 0);
+            self.hart.enter_trap(self.timer.cause(), 0);
             self.witness_tick();
         }
         // Within its own handler a tick is still pending, but it is no news.
@@ -32,27 +34,28 @@ impl Firmware {
             return;
         }
         let stvec = csr::read!("stvec");
-        if stvec != DECOY {
+        if stvec != decoy() {
             self.timer.hidden_stvec = stvec;
         }
         self.timer.decoy_is_set = true;
-        csr::change!("csrw", "stvec", DECOY);
+        csr::change!("csrw", "stvec", decoy());
     }
 
     /// The first step after a trap. Returns true if the kernel trapped to the decoy.
     pub fn caught_late_trap(&mut self, cause: u64) -> bool {
-        let caught = self.hart.pc == DECOY
+        let caught = self.hart.pc == decoy()
             && cause & cause::INTERRUPT == 0
             && self.timer.hidden_stvec != 0
             && !self.hart.interrupts_on();
-        if (core::mem::take(&mut self.timer.decoy_is_set) || caught) && csr::read!("stvec") == DECOY
+        if (core::mem::take(&mut self.timer.decoy_is_set) || caught)
+            && csr::read!("stvec") == decoy()
         {
             csr::change!("csrw", "stvec", self.timer.hidden_stvec);
         }
         if caught {
             let scause = csr::read!("scause");
             self.hart.jump_to_vector(scause);
-            if scause == cause::SUPERVISOR_TIMER && self.timer.pending {
+            if scause == self.timer.cause() && self.timer.has_tick_for_supervisor() {
                 self.witness_tick();
             }
         }
@@ -76,6 +79,7 @@ impl Firmware {
             self.channel.stop(Stop::TimerNotRearmed, at.pc);
         }
         self.timer.ticks += 1;
+        self.timer.note_tick_taken();
         if core::mem::replace(&mut self.timer.in_handler, true) {
             self.timer.unreported = 0;
         }

@@ -1,6 +1,5 @@
 //! Skips the wait for a tick, and ends a run in which none can come.
 
-use super::timer_is_unmasked;
 use crate::activity::{Doing, HUNG_SPINS};
 use crate::csr::{self, interrupt};
 use crate::wire::{RAM_START, Stop};
@@ -54,7 +53,7 @@ impl Firmware {
             Doing::Count if quiet >= patience => self.hurry_clock_watcher(),
             _ => {}
         }
-        let tick_will_come = self.timer.is_armed() && (can_take_tick || !self.timer.pending);
+        let tick_will_come = self.timer.is_armed() && (can_take_tick || !self.timer.tick_waits());
         let most_wasted = if self.timer.in_handler && !can_take_tick {
             HUNG_WASTED_IN_HANDLER
         } else {
@@ -86,7 +85,7 @@ impl Firmware {
     pub fn on_wfi(&mut self) {
         let other_interrupt = csr::read!("sip") & csr::read!("sie") & !interrupt::TIMER != 0;
         // `wfi` may end for no reason, so where the kernel seems stuck the samples decide.
-        if !other_interrupt && timer_is_unmasked() {
+        if !other_interrupt && self.timer.is_unmasked() {
             self.jump_to_deadline();
         }
     }
@@ -98,20 +97,20 @@ impl Firmware {
     }
 
     fn jump_to_deadline(&mut self) {
-        if !self.timer.pending && self.timer.is_armed() {
+        if !self.timer.tick_waits() && self.timer.is_armed() {
             clock::set(self.timer.deadline().max(clock::now()));
             self.set_pending(true);
         }
     }
 
-    fn why_no_tick(&self) -> Stop {
+    pub fn why_no_tick(&self) -> Stop {
         if self.timer.in_handler && !self.hart.interrupts_on() {
             Stop::StuckInHandler
         } else if !self.timer.is_armed() && self.timer.ticks > 0 {
             Stop::TimerNotRearmed
         } else if !self.timer.is_armed() {
             Stop::TimerNeverSet
-        } else if timer_is_unmasked() {
+        } else if self.timer.is_unmasked() {
             Stop::InterruptsOff
         } else {
             Stop::TimerMasked

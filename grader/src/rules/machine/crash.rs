@@ -7,8 +7,9 @@ use crate::ids::{Address, Pid};
 use crate::recording::wire::{FIRMWARE_SIZE, RAM_START};
 use crate::recording::{Ending, Fault, Hang, Place, Report, Seen};
 use crate::rules::Evidence;
+use crate::suite::Mode;
 
-const ILLEGAL_INSTRUCTION: u64 = 2;
+pub const ILLEGAL_INSTRUCTION: u64 = 2;
 const BREAKPOINT: u64 = 3;
 const USER_CALL: u64 = 8;
 const FETCH_PAGE_FAULT: u64 = 12;
@@ -146,7 +147,9 @@ fn cause(evidence: &Evidence, fault: &Fault, index: usize) -> Cause {
         Cause::PagingOff
     } else if jumped && ticks > 0 {
         Cause::BadJump
-    } else if (RAM_START..RAM_START + FIRMWARE_SIZE).contains(&address) {
+    } else if (RAM_START..RAM_START + FIRMWARE_SIZE).contains(&address)
+        && evidence.recording.run.setup.starts_in == Mode::SupervisorMode
+    {
         Cause::FirmwareMemory
     } else {
         Cause::Fault

@@ -37,6 +37,7 @@ fn wording(kind: Hang) -> (Cause, &'static str) {
         ),
         Hang::StuckInHandler => (Cause::StuckInHandler, "it is stuck in the timer handler"),
         Hang::FaultLoop => (Cause::FaultLoop, "it takes one exception after another"),
+        Hang::Panic => (Cause::Panic, "it has panicked"),
         Hang::Flood => (
             Cause::Flood,
             "it prints without end, and takes no timer interrupt",

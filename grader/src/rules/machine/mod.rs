@@ -11,6 +11,7 @@ pub mod preempted;
 pub mod registers;
 pub mod resume;
 pub mod share;
+mod stuck;
 pub mod tick;
 pub mod user_mode;
 
@@ -22,6 +23,7 @@ pub use limit::limit_reached;
 /// The crash or hang that cut a live run short, if there was one.
 pub fn diagnose(evidence: &Evidence) -> Option<Finding> {
     crash::diagnose(evidence)
-        .or_else(|| hang::diagnose(evidence))
+        .or_else(|| Some(stuck::locate(evidence, hang::diagnose(evidence)?)))
+        .or_else(|| stuck::runs_nothing(evidence))
         .or_else(|| limit::diagnose(evidence))
 }

@@ -1,0 +1,134 @@
+//! Notices a kernel that has panicked, idles, or keeps interrupts off, and tells where it is.
+//!
+//! An idle scheduler walks its whole process table over and over, which the samples take for work.
+//! What gives it away is that it never calls on the firmware: no device, no timer and no `sret`.
+
+use super::Monitor;
+use crate::hart::{FP, RA, cause};
+use crate::hooks::Breakpoint;
+use crate::memory::PAGE;
+use crate::privileged::WFI;
+use crate::wire::{Kind, Stop};
+use crate::{Firmware, clock};
+
+/// So many instructions of the kernel's without a call on the firmware are a wait for a tick.
+const IDLE: u64 = 8_000_000;
+/// The same, where no process has run since the last such wait.
+const STILL_IDLE: u64 = 1_000_000;
+/// So many instructions without work, while a tick is held off, are a hang.
+const HUNG_WASTED: u64 = 100_000_000;
+const MOST_CALLERS: u64 = 8;
+
+pub struct Watch {
+    panic: Option<Breakpoint>,
+    /// Where `panic` was called, once it has been. It runs on until it has printed its message.
+    panicked_at: Option<u64>,
+    /// The clock at the last trap that was not a sample.
+    active_at: u64,
+    patience: u64,
+    /// The last tick in which the place of a `wfi` was reported.
+    idled_in: Option<u64>,
+}
+
+impl Watch {
+    pub fn new(firmware: &Firmware) -> Watch {
+        Watch {
+            panic: Breakpoint::plant(firmware.config.panic, &firmware.memory),
+            panicked_at: None,
+            active_at: 0,
+            patience: IDLE,
+            idled_in: None,
+        }
+    }
+}
+
+impl Monitor<'_> {
+    /// Returns false for any other breakpoint than the one on `panic`.
+    pub(super) fn on_panic(&mut self) -> bool {
+        let firmware = &mut self.firmware;
+        let at = firmware.memory.translate(firmware.hart.pc);
+        let is_hit = |panic: &mut Breakpoint| at.is_some_and(|at| at.address == panic.address);
+        let Some(panic) = self.watch.panic.take_if(is_hit) else {
+            return false;
+        };
+        panic.remove(&firmware.memory);
+        let call = call_before(firmware.hart.x[RA]);
+        self.watch.panicked_at = Some(call);
+        firmware.report_calls(call);
+        true
+    }
+
+    /// Called before an instruction that trapped is carried out.
+    pub(super) fn report_idling(&mut self) {
+        let firmware = &mut self.firmware;
+        let tick = Some(firmware.timer.ticks);
+        if firmware.trapped_instruction() == WFI
+            && core::mem::replace(&mut self.watch.idled_in, tick) != tick
+        {
+            firmware.report_calls(firmware.hart.pc);
+        }
+    }
+
+    pub(super) fn watch_progress(&mut self, cause: u64) {
+        let now = clock::now();
+        if self.firmware.hart.in_user_mode() {
+            self.watch.patience = IDLE;
+        }
+        if cause != cause::MACHINE_TIMER {
+            self.watch.active_at = now;
+            return;
+        }
+        let quiet = self.instructions_in(now.saturating_sub(self.watch.active_at));
+        let firmware = &mut self.firmware;
+        if let Some(at) = self.watch.panicked_at.filter(|_| quiet >= STILL_IDLE) {
+            firmware.channel.stop(Stop::Panic, at);
+        }
+        if firmware.timer.tick_waits() {
+            if firmware.activity.wasted >= HUNG_WASTED && !firmware.can_take_tick() {
+                firmware.stop(firmware.why_no_tick());
+            }
+        } else if quiet >= self.watch.patience
+            && firmware.timer.ticks > 0
+            && firmware.timer.is_armed()
+            && !firmware.hart.in_user_mode()
+            && firmware.guesses_that_it_waits()
+        {
+            firmware.report_calls(firmware.hart.pc);
+            firmware.skip_to_deadline();
+            self.watch.patience = STILL_IDLE;
+        }
+    }
+}
+
+impl Firmware {
+    /// Reports `pc`, and the calls that led there, as far as the kernel's frame pointers tell.
+    pub fn report_calls(&mut self, pc: u64) {
+        self.channel.send(Kind::Frame, &[0, pc]);
+        let word = |at: u64| self.memory.read::<u64>(self.memory.translate(at)?.address);
+        let mut frame = self.hart.x[FP];
+        for depth in 1..=MOST_CALLERS {
+            let is_above = |other: u64| other > frame && other - frame < PAGE;
+            let (Some(top), Some(below)) =
+                (word(frame.wrapping_sub(8)), word(frame.wrapping_sub(16)))
+            else {
+                return;
+            };
+            // A function that calls no other saves the frame pointer alone.
+            let (returns_to, next) = match depth == 1 && is_above(top) {
+                true => (self.hart.x[RA], top),
+                false => (top, below),
+            };
+            self.channel
+                .send(Kind::Frame, &[depth, call_before(returns_to)]);
+            if !is_above(next) {
+                return;
+            }
+            frame = next;
+        }
+    }
+}
+
+/// An address within the call that returns to `address`, and so on that call's line.
+fn call_before(address: u64) -> u64 {
+    address.wrapping_sub(2)
+}

@@ -1,0 +1,1 @@
+../xv6-round-robin/hints.yaml
