@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use crate::recording::{Decoder, Ending, Recording, file};
 use crate::report::{html, terminal};
-use crate::score::{self, Judged, RunLog};
+use crate::score::{self, Graded, Judged, RunLog};
 use crate::suite::{self, Case, Suite};
 use crate::{events, grade, judge};
 
-/// Returns the reports, or `None` if the input was refused.
-pub type Parser = fn(&[u8]) -> Option<String>;
+/// Returns the result, or `None` if the input was refused.
+pub type Parser = fn(&[u8]) -> Option<Graded>;
 
 pub const PARSERS: [(&str, Parser); 3] =
     [("log", log), ("reports", reports), ("recording", recording)];
@@ -48,7 +48,7 @@ static SUITE: LazyLock<Suite> = LazyLock::new(|| {
     }
 });
 
-fn log(bytes: &[u8]) -> Option<String> {
+fn log(bytes: &[u8]) -> Option<Graded> {
     let (judged, lines) = judge::judge_log(&Vec::from_iter(&SUITE.cases), bytes).ok()?;
     Some(show(
         judged,
@@ -59,7 +59,7 @@ fn log(bytes: &[u8]) -> Option<String> {
     ))
 }
 
-fn reports(bytes: &[u8]) -> Option<String> {
+fn reports(bytes: &[u8]) -> Option<Graded> {
     let (mut decoder, mut run) = (
         Decoder::default(),
         Recording {
@@ -82,17 +82,19 @@ fn reports(bytes: &[u8]) -> Option<String> {
     ))
 }
 
-fn recording(bytes: &[u8]) -> Option<String> {
+fn recording(bytes: &[u8]) -> Option<Graded> {
     let (judged, logs) = grade::judge_again(&SUITE, file::read(bytes).ok()?);
     Some(show(judged, logs))
 }
 
-fn show(mut judged: Vec<Judged>, logs: Vec<RunLog>) -> String {
+/// Marks the testcases, and draws the reports to see that they can be drawn.
+fn show(mut judged: Vec<Judged>, logs: Vec<RunLog>) -> Graded {
     for judged in judged.iter_mut().filter(|_| !logs.is_empty()) {
         judged.result.run.get_or_insert(0);
     }
     let graded = score::grade(&SUITE, "input", judged, logs);
-    terminal::render(&graded) + &html::render(&graded)
+    std::hint::black_box((terminal::render(&graded), html::render(&graded)));
+    graded
 }
 
 #[cfg(test)]
@@ -101,6 +103,15 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::points::Points;
+    use crate::score::Verdict;
+
+    /// Every testcase has a result, and one that fails or stays open says why.
+    fn is_accounted_for(graded: &Graded) -> bool {
+        let says_why = |verdict| matches!(verdict, Verdict::Fail | Verdict::Inconclusive);
+        graded.cases.len() == SUITE.cases.len()
+            && (graded.cases.iter()).all(|it| says_why(it.verdict) != it.findings.is_empty())
+    }
 
     #[test]
     fn what_the_fuzzer_starts_from_or_found_gets_a_verdict() {
@@ -111,11 +122,8 @@ mod tests {
                 .iter()
                 .find(|(parser, _)| name.starts_with(parser))
                 .unwrap();
-            let shown = parser(&std::fs::read(file.path()).unwrap());
-            assert!(
-                shown.is_some_and(|shown| shown.contains(" points")),
-                "{name}"
-            );
+            let graded = parser(&std::fs::read(file.path()).unwrap());
+            assert!(graded.is_some_and(|it| is_accounted_for(&it)), "{name}");
         }
     }
 
@@ -124,8 +132,10 @@ mod tests {
 
         #[test]
         fn arbitrary_bytes_never_pass_and_never_panic(bytes: Vec<u8>) {
-            for (_, parser) in PARSERS {
-                prop_assert!(parser(&bytes).is_none_or(|shown| !shown.contains("PASSED")));
+            let results = PARSERS.iter().filter_map(|(_, parser)| parser(&bytes));
+            for case in results.flat_map(|graded| graded.cases) {
+                prop_assert!(case.verdict != Verdict::Pass, "{}", case.name);
+                prop_assert!(case.score == Points::ZERO, "{}", case.name);
             }
         }
 
@@ -133,7 +143,7 @@ mod tests {
         fn arbitrary_events_get_a_verdict(
             text in "((SET|switch to|running|sleeps|exits|PID = [0-3]|COUNTER -?[0-9]{1,20}|var 1)[ \n]){0,60}",
         ) {
-            prop_assert!(log(text.as_bytes()).is_some());
+            prop_assert!(log(text.as_bytes()).is_some_and(|it| is_accounted_for(&it)));
         }
     }
 }

@@ -5,8 +5,8 @@ tasks:
   table: [task, tasks]
   current: [current, current_task, cur, curr]
   pid: [pid, id, tid]
-  counter: [counter, time_slice, timeslice, ticks_left]
-  priority: [priority, prio]
+  counter: [counter, time_slice, timeslice, ticks_left, slice_left, time_left, remaining, slice, quantum, budget, cnt]
+  priority: [priority, prio, pri, weight]
 
 hints:
   starts-in-idle-loop: >-
@@ -31,9 +31,11 @@ hints:
   idle-in-place-of-refill: >-
     when every counter is 0, schedule() must refill them and then pick again, among tasks 1 and up
   long-slice: do_timer() must take one from the counter first, and then call schedule() if it is 0
-  endless-slice: &count-down >-
+  endless-slice: >-
+    do_timer() must call schedule() when the counter is 0, and schedule() must then pick a thread
+    that has ticks left, after a refill if none has
+  never-leaves: &count-down >-
     do_timer() must count the current thread's counter down, never below 0, and call schedule() at 0
-  never-leaves: *count-down
   counter-not-counted: *count-down
   counter-wrapped: >-
     do_timer() must test for 0 before it takes one: the thread may have set the counter to 0
@@ -65,7 +67,7 @@ hints:
     __switch_to
   stack-outside-page: >-
     a new thread's `sp` is `(uint64)task + PGSIZE`: cast first, since `task + PGSIZE` counts in
-    whole structs
+    whole structs; and __switch_to must save into `prev` and load from `next`
   lost-saved-register: __switch_to must save and load all of s0 to s11, each at its own offset
   crash-at-first-switch: >-
     it came right after the first switch: check the offsets of the saved context in __switch_to,

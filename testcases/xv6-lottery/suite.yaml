@@ -28,7 +28,7 @@ defaults:
   starts_in: machine-mode
   disk: tickmark/disk.img
   prompt: "tickets? "
-  limits: {ticks: 2500}
+  limits: {ticks: 3500}
   input: "30 10 20"
   spinners:
     - {name: sleeper, pc: 0x100, weight: 0}
@@ -52,7 +52,6 @@ cases:
     needs: boots
     expect: ["tickmark: a system call sets the tickets"]
     forbid: ["no system call that sets tickets"]
-    ticks: 100
     points: 10
   - name: registers
     description: A preempted process gets all its registers back
@@ -75,12 +74,11 @@ cases:
   - name: every-ticket
     description: The draw is right to the ticket
     needs: shares
-    input: "1 2 4"
+    input: "1 2"
     spinners:
       - {name: sleeper, pc: 0x100, weight: 0}
       - {name: 1 ticket, pc: 0x110, weight: 1}
       - {name: 2 tickets, pc: 0x120, weight: 2}
-      - {name: 4 tickets, pc: 0x130, weight: 4}
     rules: [lottery]
-    ticks: 2000
+    ticks: 3000
     points: 20

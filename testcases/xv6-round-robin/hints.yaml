@@ -5,9 +5,12 @@ hints:
     the line `panic:` names the check that failed; for `acquire`, `release` or `sched locks`, see
     that each path through scheduler() releases every p->lock that it takes, and holds one at swtch()
   runs-no-process: >-
-    scheduler() must swtch() to a RUNNABLE process whenever there is one; check that allocproc()
-    gives each process what your policy needs, that the policy's code is compiled in, and that a
-    lottery's random number is reduced below the sum of the tickets
+    scheduler() must swtch() to a RUNNABLE process whenever there is one; check that the policy's
+    code is compiled in, that a search for the smallest pass starts above every pass, and that a
+    lottery draws below the sum of the RUNNABLE processes' tickets
+  priority-ignored: >-
+    scheduler() must run the RUNNABLE process with the smallest pass, and add to that pass a large
+    constant divided by its tickets; check too that this code is compiled in
   interrupts-off: scheduler() must call intr_on() in each turn of its loop, and every other loop must end
   stuck-in-handler: look for a loop in scheduler() or in the trap handler that cannot end
   timer-masked: start() must enable the timer in `mie`, and its interrupt in `sie`

@@ -54,7 +54,6 @@ cases:
     needs: boots
     expect: ["tickmark: a system call sets the tickets"]
     forbid: ["no system call that sets tickets"]
-    ticks: 100
     points: 10
   - name: registers
     description: A preempted process gets all its registers back

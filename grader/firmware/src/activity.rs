@@ -64,6 +64,10 @@ impl Activity {
         self.worked = true;
     }
 
+    pub fn look_again_soon(&mut self) {
+        self.gap = SHORTEST_GAP;
+    }
+
     pub fn on_tick(&mut self) {
         self.salt = mix(self.salt, 1);
         self.gap = FIRST_GAP;

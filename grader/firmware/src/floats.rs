@@ -8,7 +8,8 @@ use crate::csr::{self, status};
 use crate::hart::Context;
 use crate::wire::Kind;
 
-type Registers = [u64; 32];
+/// `f0` to `f31`, and then the rounding mode.
+type Registers = [u64; 33];
 
 #[derive(Clone, Copy)]
 struct Preempted {
@@ -20,9 +21,9 @@ struct Preempted {
 pub struct Floats {
     /// The registers as the thread on the CPU got them.
     given: Option<Registers>,
-    /// Bit `n` stands for `fn`.
-    used: u32,
-    reported: u32,
+    /// Bit `n` stands for register `n`.
+    used: u64,
+    reported: u64,
     waiting: [Option<Preempted>; 64],
 }
 
@@ -75,28 +76,23 @@ impl Floats {
         if lost != 0 {
             self.reported |= lost;
             let first = lost.trailing_zeros() as usize;
-            let fields = [
-                thread.tick,
-                lost.into(),
-                thread.registers[first],
-                found[first],
-            ];
+            let fields = [thread.tick, lost, thread.registers[first], found[first]];
             channel.send(Kind::Floats, &fields);
         }
     }
 }
 
-fn differing(one: &Registers, other: &Registers) -> u32 {
+fn differing(one: &Registers, other: &Registers) -> u64 {
     let pairs = one.iter().zip(other).enumerate();
     pairs.fold(0, |bits, (n, (one, other))| {
-        bits | u32::from(one != other) << n
+        bits | u64::from(one != other) << n
     })
 }
 
 /// `None` while the kernel has the floating-point unit off.
 fn read() -> Option<Registers> {
     (csr::read!("mstatus") & status::FLOATING_POINT != 0).then(|| {
-        let mut registers = [0; 32];
+        let mut registers: Registers = [0; _];
         // SAFETY: the unit is on, and the stores fill `registers` exactly.
         unsafe {
             core::arch::asm!(
@@ -105,8 +101,11 @@ fn read() -> Option<Registers> {
                 ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31",
                 "fsd f\\n, \\n * {size}({to})",
                 ".endr",
+                "frrm {mode}",
+                "sd {mode}, 32 * {size}({to})",
                 ".option pop",
                 to = in(reg) registers.as_mut_ptr(),
+                mode = out(reg) _,
                 size = const size_of::<u64>(),
             );
         }

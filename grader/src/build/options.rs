@@ -1,4 +1,4 @@
-//! What the user says about building, on the command line.
+//! What the user says about building.
 
 use std::path::{Path, PathBuf};
 
@@ -7,19 +7,14 @@ use crate::error::{Blame, Result};
 use crate::submission::{self, shown};
 use crate::suite::BuildSpec;
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// The lab's folder inside the submission, where several could be it
-    #[arg(long, value_name = "PATH")]
+    /// The lab's folder inside the submission.
     pub lab: Option<PathBuf>,
-    /// Grade this git branch of the submission, not the files that are checked out
-    #[arg(long, value_name = "NAME")]
     pub branch: Option<String>,
-    /// Your copy of the course's starter code, for suites that take files or crates from it
-    #[arg(long, value_name = "DIR")]
+    /// The teacher's copy of the starter code.
     pub handout: Option<PathBuf>,
     /// Compile one file at a time, as when many submissions are built at once.
-    #[arg(skip)]
     pub serial: bool,
 }
 

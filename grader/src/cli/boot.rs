@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::build::BuildArgs;
 use super::select::SuiteArgs;
-use crate::build;
 use crate::error::{Blame, Result};
 use crate::grade::Grader;
 use crate::machine::{Firmware, Qemu};
@@ -19,7 +19,7 @@ pub struct BootArgs {
     #[arg(long, value_name = "stock|FILE")]
     firmware: Option<PathBuf>,
     #[command(flatten)]
-    build: build::Options,
+    build: BuildArgs,
     #[command(flatten)]
     sandbox: SandboxArgs,
 }
@@ -44,7 +44,7 @@ impl BootArgs {
             qemu: &Qemu::find()?,
             sandbox: &self.sandbox.open()?,
             firmware: &firmware,
-            build: &self.build,
+            build: &self.build.options(),
             jobs: default_jobs(&suite),
             keep_hidden: false,
             leave_snapshots: true,
@@ -57,7 +57,8 @@ impl BootArgs {
         words.extend(["--suite", &self.suite.suite]);
         let firmware = self.firmware.iter().map(|path| ("--firmware", &**path));
         let exposed = self.sandbox.expose.iter().map(|path| ("--expose", &**path));
-        for (flag, path) in firmware.chain(self.build.flags()).chain(exposed) {
+        let build = self.build.options();
+        for (flag, path) in firmware.chain(build.flags()).chain(exposed) {
             words.extend([flag, path.to_str()?]);
         }
         words.extend(self.sandbox.no_sandbox.then_some("--no-sandbox"));

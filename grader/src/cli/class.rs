@@ -47,7 +47,7 @@ pub struct Class {
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
-    build: build::Options,
+    build: super::build::BuildArgs,
     #[command(flatten)]
     sandbox: SandboxArgs,
 }
@@ -103,7 +103,7 @@ impl Class {
             firmware: &Firmware::Witness,
             build: &build::Options {
                 serial: true,
-                ..self.build
+                ..self.build.options()
             },
             jobs: NonZeroUsize::MIN,
             keep_hidden: false,

@@ -1,6 +1,7 @@
 //! The command line: one file per command.
 
 mod boot;
+mod build;
 mod check;
 mod class;
 mod completions;

@@ -18,6 +18,8 @@ const POLL: Duration = Duration::from_millis(250);
 const STARVED: u32 = 20;
 /// The most faults whose places are looked up, the latest first.
 const PLACED_FAULTS: usize = 128;
+/// The places of so many ticks and returns from them are looked up, the earliest first.
+const PLACED_TURNS: usize = 8;
 
 impl Machine<'_> {
     /// Boots the kernel, and shows `look` the recording at each checkpoint until it breaks.
@@ -128,6 +130,14 @@ impl<'a> Tape<'a> {
             Seen::Frame(frame) => Some(frame.at),
             _ => None,
         }));
+        // These show in which functions the idle thread waits and the first threads begin.
+        let turns = (self.recording.reports.iter()).filter_map(|report| match report.seen {
+            Seen::Tick(tick) => Some(tick.interrupted),
+            Seen::Return(to) => Some(to),
+            _ => None,
+        });
+        let early = turns.take(PLACED_TURNS).filter(|at| !at.user);
+        addresses.extend(early.map(|at| at.pc));
         if let Some(Ending::Hang { pc, .. }) = self.recording.ending {
             addresses.push(pc);
         }
@@ -175,11 +185,11 @@ impl Stopwatch {
         }
     }
 
-    fn is_up(&mut self, qemu: &Child, heard: bool) -> Result<bool> {
+    fn is_up(&mut self, qemu: &Child, has_printed: bool) -> Result<bool> {
         // A longer gap means that we were suspended, and QEMU could not go on either.
         let since = std::mem::replace(&mut self.last, Instant::now());
         self.waited += (self.last - since).min(POLL * 2);
-        if heard && !self.counts_cpu {
+        if has_printed && !self.counts_cpu {
             self.waited = Duration::ZERO;
         }
         if self.waited < self.next_check {

@@ -112,14 +112,14 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
         }),
         (Kind::Resume, [tick, lost, drift, on_stack, due, found, ..]) => Seen::Resume(Resume {
             tick: Tick(tick),
-            lost: lost as u32,
+            lost,
             drift: drift as i64,
             on_stack: on_stack as u32,
             values: (lost != 0).then_some((due, found)),
         }),
         (Kind::Floats, [tick, lost, due, found, ..]) => Seen::Floats(Resume {
             tick: Tick(tick),
-            lost: lost as u32,
+            lost,
             drift: 0,
             on_stack: 0,
             values: Some((due, found)),

@@ -135,7 +135,7 @@ pub struct Resume {
     /// The tick that preempted the thread.
     pub tick: Tick,
     /// Bit `n` is set if `xn` came back changed; bit 0 stands for `sepc`.
-    pub lost: u32,
+    pub lost: u64,
     /// By how many bytes `sp` moved.
     pub drift: i64,
     /// Bit `n` is set if the handler had `xn` on its stack. It is 0 where the frame was not found.

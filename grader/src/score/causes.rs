@@ -92,10 +92,17 @@ pub fn link(
         let unfounded = prerequisites(cases, at)
             .into_iter()
             .any(|it| judged[it].failed());
+        // A line has no tick, but a step that lacks one comes before all that need that step.
+        let lacks_a_line = |&it: &usize| {
+            let check = judged[it].first_finding().and_then(Finding::check);
+            judged[it].failed() && matches!(check, Some(Check::Expect | Check::Forbid))
+        };
+        let comes_later = prerequisites(cases, at).iter().any(lacks_a_line);
         let is_second_hand = matches!(judged[at].progress, Progress::CutShort | Progress::NotBegun);
         let with_other_numbers = !cases[at].extends.is_empty();
         (
             !judged[at].failed(),
+            comes_later,
             is_symptom(finding) || is_garbled,
             with_other_numbers,
             moment(finding),

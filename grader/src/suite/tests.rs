@@ -20,7 +20,7 @@ fn every_built_in_suite_loads() {
 fn each_course_suite_is_worth_100_points_and_runs_eight_rounds() {
     for name in built_in_names()
         .into_iter()
-        .filter(|name| *name != "reference" && !name.starts_with("rcore"))
+        .filter(|name| *name != "reference")
     {
         let cases = load(name).unwrap().cases;
         assert_eq!(
@@ -31,7 +31,9 @@ fn each_course_suite_is_worth_100_points_and_runs_eight_rounds() {
             100.into(),
             "{name}"
         );
-        assert_eq!(cases[0].length, Some(Length::Rounds(8)), "{name}");
+        if cases[0].policy.is_some() {
+            assert_eq!(cases[0].length, Some(Length::Rounds(8)), "{name}");
+        }
     }
 }
 

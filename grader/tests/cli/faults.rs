@@ -115,6 +115,10 @@ pub const SWITCHES: &[Expected] = &[
         "starts-in-idle-loop: PID 1 started in the idle thread's loop",
     ),
     (
+        "starts-in-idle-function",
+        "starts-in-idle-loop: PID 1 started in the idle thread's loop",
+    ),
+    (
         "switches-once",
         "no-switch: `current` became PID 2, but the CPU stayed with PID 1",
     ),
@@ -156,6 +160,10 @@ pub const REGISTERS: &[Expected] = &[
     (
         "loses-float",
         "lost-float: a tick loses fs2: first seen when PID",
+    ),
+    (
+        "loses-rounding-mode",
+        "lost-float: a tick loses frm: first seen when PID",
     ),
 ];
 

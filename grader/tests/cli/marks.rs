@@ -143,6 +143,15 @@ fn numbers_that_the_kernel_ignores_have_not_passed() {
 }
 
 #[test]
+fn a_kernel_that_puts_its_own_numbers_back_does_not_pass() {
+    let desk = Desk::new();
+    desk.kernel("fixed-priorities");
+    let result = desk.result("grade vmlinux -s sys2-2023", 4);
+    assert!(causes(&result)[0].contains("did not take effect"));
+    assert_eq!(score(&result), 94.0);
+}
+
+#[test]
 fn the_terminal_ends_on_the_first_cause_and_the_score() {
     let desk = Desk::new();
     desk.kernel("wrong-pick+loses-saved");

@@ -8,11 +8,13 @@ use crate::hart::{FP, RA, cause};
 use crate::hooks::Breakpoint;
 use crate::memory::PAGE;
 use crate::privileged::WFI;
-use crate::wire::{Kind, Stop};
+use crate::wire::{Guess, Kind, Stop};
 use crate::{Firmware, clock};
 
 /// So many instructions of the kernel's without a call on the firmware are a wait for a tick.
 const IDLE: u64 = 8_000_000;
+/// A patient run waits so many times as long.
+const PATIENT: u64 = 5;
 /// The same, where no process has run since the last such wait.
 const STILL_IDLE: u64 = 1_000_000;
 /// So many instructions without work, while a tick is held off, are a hang.
@@ -36,7 +38,7 @@ impl Watch {
             panic: Breakpoint::plant(firmware.config.panic, &firmware.memory),
             panicked_at: None,
             active_at: 0,
-            patience: IDLE,
+            patience: first_patience(firmware),
             idled_in: None,
         }
     }
@@ -72,7 +74,7 @@ impl Monitor<'_> {
     pub(super) fn watch_progress(&mut self, cause: u64) {
         let now = clock::now();
         if self.firmware.hart.in_user_mode() {
-            self.watch.patience = IDLE;
+            self.watch.patience = first_patience(self.firmware);
         }
         if cause != cause::MACHINE_TIMER {
             self.watch.active_at = now;
@@ -91,8 +93,9 @@ impl Monitor<'_> {
             && firmware.timer.ticks > 0
             && firmware.timer.is_armed()
             && !firmware.hart.in_user_mode()
-            && firmware.guesses_that_it_waits()
+            && firmware.config.skip_waiting != 0
         {
+            firmware.report_guess(Guess::Loop);
             firmware.report_calls(firmware.hart.pc);
             firmware.skip_to_deadline();
             self.watch.patience = STILL_IDLE;
@@ -125,6 +128,13 @@ impl Firmware {
             }
             frame = next;
         }
+    }
+}
+
+fn first_patience(firmware: &Firmware) -> u64 {
+    match firmware.config.patient {
+        0 => IDLE,
+        _ => IDLE * PATIENT,
     }
 }
 

@@ -9,6 +9,9 @@ use crate::{Firmware, boot, clock};
 /// A kernel that sets its timer late takes one stale tick for each new thread, but no more.
 const HUNG_STALE_TICKS: u32 = 200;
 
+/// From this `cpu_shift` on, the time that it takes to witness a tick is taken off the clock.
+const SLOW_SHIFT: u64 = 4;
+
 /// So many ticks in a row in which nothing happens are reported, and then four in a second.
 const ALWAYS_REPORTED: u64 = 3;
 const LONGEST_UNREPORTED: u64 = 2_500_000;
@@ -111,6 +114,10 @@ impl Firmware {
         self.console.on_tick();
         self.console.forget_printer();
         self.faults.on_tick();
+        // On a slowed processor, all this would make the tick noticeably longer.
+        if self.config.cpu_shift >= SLOW_SHIFT {
+            clock::set(now);
+        }
         self.sample_soon();
     }
 
@@ -149,6 +156,8 @@ impl Firmware {
         if uneventful && self.channel.drop_tick() {
             self.timer.unreported += 1;
             self.timer.all_unreported += 1;
+            // Such a tick has most likely returned to a spin, so do not wait for a sample.
+            self.skip_proved_spin();
             return;
         }
         self.timer.unreported = 0;

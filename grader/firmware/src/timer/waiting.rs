@@ -22,12 +22,8 @@ const HUNG_PER_BYTE: u64 = 45;
 
 impl Firmware {
     pub(super) fn sample(&mut self) {
-        if self.can_take_tick()
-            && self.timer.is_armed()
-            && self.config.skip_waiting != 0
-            && spin::is_proved(&self.hart, &self.memory)
-        {
-            return self.jump_to_deadline();
+        if self.skip_proved_spin() {
+            return;
         }
         let doing = self.activity.sample(&self.hart, &self.memory);
         let quiet = self.activity.quiet;
@@ -46,6 +42,8 @@ impl Firmware {
                 };
                 if quiet >= patience && self.guesses_that_it_waits() {
                     self.skip_to_deadline();
+                } else if doing == Doing::Count && self.config.patient != 0 {
+                    self.creep_with_clock_watcher();
                 }
             }
             // The tick will be held off, so be surer.
@@ -67,18 +65,45 @@ impl Firmware {
         }
     }
 
-    /// Lets a loop that polls `time` see it pass more quickly.
-    fn hurry_clock_watcher(&mut self) {
+    /// Returns true if the kernel provably spins until the next tick, which is then due.
+    pub(super) fn skip_proved_spin(&mut self) -> bool {
+        let spins = self.can_take_tick()
+            && self.timer.is_armed()
+            && self.config.skip_waiting != 0
+            && spin::is_proved(&self.hart, &self.memory);
+        if spins {
+            self.jump_to_deadline();
+        }
+        spins
+    }
+
+    /// Whether a register holds a time that the kernel has only just read.
+    fn watches_clock(&self) -> bool {
         const JUST_NOW: u64 = 100;
-        const TEN_MILLISECONDS: u64 = 100_000;
         let now = clock::now();
-        let watches = self
-            .hart
-            .x
-            .iter()
-            .any(|&value| now.wrapping_sub(value) < JUST_NOW);
-        if watches && self.config.skip_waiting != 0 && self.guesses_that_it_waits() {
-            clock::set(now + TEN_MILLISECONDS);
+        let is_recent = |&value: &u64| now.wrapping_sub(value) < JUST_NOW;
+        self.config.skip_waiting != 0 && self.hart.x.iter().any(is_recent)
+    }
+
+    /// Lets a loop that polls `time` with interrupts off see it pass more quickly.
+    fn hurry_clock_watcher(&mut self) {
+        const TEN_MILLISECONDS: u64 = 100_000;
+        if self.watches_clock() && self.guesses_that_it_waits() {
+            clock::set(clock::now() + TEN_MILLISECONDS);
+        }
+    }
+
+    /// A patient run cannot wait for a thread that polls `time`: each second is a billion
+    /// instructions. The clock moves in small steps instead, as it would on a slow processor.
+    fn creep_with_clock_watcher(&mut self) {
+        const SHORTEST_STEP: u64 = 1_000;
+        const STEPS_TO_DOUBLE: u64 = 16;
+        if self.watches_clock() && self.timer.is_armed() && !self.timer.tick_waits() {
+            let now = clock::now();
+            let waited = now.saturating_sub(self.timer.last_tick.unwrap_or(0));
+            let step = (waited / STEPS_TO_DOUBLE).max(SHORTEST_STEP);
+            clock::set((now + step).min(self.timer.deadline().max(now)));
+            self.activity.look_again_soon();
         }
     }
 

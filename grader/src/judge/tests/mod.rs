@@ -4,6 +4,7 @@ mod logs;
 mod machine;
 mod properties;
 mod script;
+mod slips;
 
 use super::judge_log;
 use crate::score::{Graded, Verdict, grade};

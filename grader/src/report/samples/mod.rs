@@ -108,7 +108,6 @@ pub fn unbuilt() -> Graded {
     let unrun = |name| CaseResult {
         run: None,
         timeline: Vec::new(),
-        lanes: Vec::new(),
         ..case(name, 50, Some(finding.clone()))
     };
     Graded {
@@ -259,6 +258,7 @@ fn case(name: &str, points: u32, finding: Option<Finding>) -> CaseResult {
         findings: finding.into_iter().collect(),
         notes: Vec::new(),
         timeline: turns.map(slice).into(),
+        lanes: Vec::new(),
         run: Some(0),
         repeat: Some(format!("tickmark grade lab --suite os-sjf --case {name}")),
     }

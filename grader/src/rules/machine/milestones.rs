@@ -4,10 +4,12 @@
 
 use super::history::{Handled, History};
 use crate::cause::Cause;
+use crate::events::Kind;
 use crate::finding::Finding;
 use crate::ids::Pid;
 use crate::recording::{Ending, Hang, Seen};
 use crate::rules::{Decisions, Evidence, Outcome};
+use crate::witness::machine::Decision;
 
 /// Start-up is over once the kernel takes a tick, waits for one, or prints a schedule.
 pub fn boot(evidence: &Evidence) -> Outcome {
@@ -95,22 +97,8 @@ fn start_by_records(evidence: &Evidence, machine: Decisions) -> Option<Outcome> 
             Outcome::Broken(evidence.finding_in(decision, claimed, Cause::NeverLeavesIdle, message))
         });
     };
-    let idle_pc = first.interrupt.map(|it| it.interrupted.pc);
-    if let Some(pc) = first
-        .entered
-        .map(|it| it.pc)
-        .filter(|&pc| Some(pc) == idle_pc)
-    {
-        let message = format!(
-            "PID {} started in the idle thread's loop, not in its own function",
-            first.next
-        );
-        return Some(Outcome::Broken(Finding {
-            notes: vec![format!(
-                "its first `sret` went to {pc}, where the tick had interrupted the idle thread"
-            )],
-            ..evidence.finding_in(first, first.next, Cause::StartsInIdleLoop, message)
-        }));
+    if let Some(finding) = starts_in_idle_loop(evidence, first) {
+        return Some(Outcome::Broken(finding));
     }
     let later = &evidence.recording.reports[first.reports.end..];
     Some(entered(
@@ -118,4 +106,27 @@ fn start_by_records(evidence: &Evidence, machine: Decisions) -> Option<Outcome> 
             .iter()
             .any(|report| matches!(report.seen, Seen::Tick(_))),
     ))
+}
+
+/// The thread went on where the idle thread was, or it began that function anew and shows no sign of
+/// life. A kernel whose idle thread calls the threads' own function is right, and its threads print.
+fn starts_in_idle_loop(evidence: &Evidence, first: &Decision) -> Option<Finding> {
+    let (idle, pc) = (first.interrupt?.interrupted.pc, first.entered?.pc);
+    let function = |pc| Some(&evidence.recording.places.get(pc)?.function);
+    let is_silent = || evidence.events.iter().all(|it| it.kind != Kind::Running);
+    let note = match function(&pc) {
+        _ if pc == idle => "where the tick had interrupted the idle thread".into(),
+        Some(name) if Some(name) == function(&idle) && evidence.is_over() && is_silent() => {
+            format!("in `{name}`, where the idle thread waits")
+        }
+        _ => return None,
+    };
+    let message = format!(
+        "PID {} started in the idle thread's loop, not in its own function",
+        first.next
+    );
+    Some(Finding {
+        notes: vec![format!("its first `sret` went to {pc}, {note}")],
+        ..evidence.finding_in(first, first.next, Cause::StartsInIdleLoop, message)
+    })
 }

@@ -15,12 +15,12 @@ const NAMES: [&str; 32] = [
     "a5", "a6", "a7", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4",
     "t5", "t6",
 ];
-const FLOAT_NAMES: [&str; 32] = [
+const FLOAT_NAMES: [&str; 33] = [
     "ft0", "ft1", "ft2", "ft3", "ft4", "ft5", "ft6", "ft7", "fs0", "fs1", "fa0", "fa1", "fa2",
     "fa3", "fa4", "fa5", "fa6", "fa7", "fs2", "fs3", "fs4", "fs5", "fs6", "fs7", "fs8", "fs9",
-    "fs10", "fs11", "ft8", "ft9", "ft10", "ft11",
+    "fs10", "fs11", "ft8", "ft9", "ft10", "ft11", "frm",
 ];
-const SEPC: u32 = 1;
+const SEPC: u64 = 1;
 /// So many losses are searched for one that hit a known thread.
 const EXAMPLES: usize = 64;
 
@@ -86,13 +86,13 @@ fn lost_pc(machine: Decisions) -> Option<(usize, Resume)> {
 fn describe(
     evidence: &Evidence,
     losses: &[Loss],
-    names: &[&str; 32],
+    names: &[&str],
     cause: fn(&Resume, &[Loss]) -> Cause,
 ) -> Finding {
     let lost = losses
         .iter()
         .fold(0, |lost, (_, resume)| lost | resume.lost);
-    let listed: Vec<&str> = (0..32)
+    let listed: Vec<&str> = (0..names.len())
         .filter(|n| lost >> n & 1 != 0)
         .map(|n| names[n])
         .collect();
@@ -150,7 +150,7 @@ fn marked(value: u64) -> Option<(Tick, usize)> {
     (value >> 48 == TAG >> 48 && register < NAMES.len()).then_some((Tick(tick), register))
 }
 
-fn values(resume: &Resume, names: &[&str; 32]) -> Option<String> {
+fn values(resume: &Resume, names: &[&str]) -> Option<String> {
     let ((due, found), first) = (resume.values?, resume.lost.trailing_zeros() as usize);
     let meaning = match marked(found) {
         Some((tick, register)) if tick == resume.tick => {
@@ -184,7 +184,7 @@ fn cause(resume: &Resume, all: &[Loss]) -> Cause {
         Some((_, found)) if marked(found).is_some_and(|(_, register)| register != first) => {
             Cause::RegistersMixedUp
         }
-        _ if resume.on_stack >> first & 1 != 0 => Cause::RegisterNotRestored,
+        _ if u64::from(resume.on_stack) >> first & 1 != 0 => Cause::RegisterNotRestored,
         _ if is_callee_saved => Cause::LostSavedRegister,
         _ if resume.on_stack != 0 => Cause::RegisterNotSaved,
         _ => Cause::LostRegister,

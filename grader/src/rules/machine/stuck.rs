@@ -63,6 +63,10 @@ pub fn runs_nothing(evidence: &Evidence) -> Option<Finding> {
     Some(Finding {
         tick: Some(first.number),
         source: place.and_then(source),
+        notes: vec![format!(
+            "{} ticks in a row found the kernel, though the workload's processes never sleep",
+            idle.len()
+        )],
         ..evidence.finding_at(Cause::RunsNoProcess, usize::MAX, message)
     })
 }

@@ -24,9 +24,14 @@ const TELLING_VARIANCE: f64 = 150.0;
 
 pub fn inspect(evidence: &Evidence) -> Outcome {
     let judge = |race: &Race| {
-        race.starved(Cause::LotteryStarves)
-            .or_else(|| unfair(race))
-            .or_else(|| planned(race))
+        let starved = || race.starved(Cause::LotteryStarves);
+        // A process whose chance is merely too small has long waits too, but is not left out.
+        let leaves_one_out = windows(race).any(|window| race.counts(window).contains(&0));
+        let finding = match leaves_one_out {
+            true => starved().or_else(|| unfair(race)),
+            false => unfair(race).or_else(starved),
+        };
+        finding.or_else(|| planned(race))
     };
     Race::judge(evidence, |it| it.weight, Cause::LotteryStarves, judge)
 }
@@ -40,15 +45,20 @@ fn surprise(got: usize, draws: usize, chance: f64) -> f64 {
     term(got, chance) + term(draws - got, 1.0 - chance)
 }
 
-fn unfair(race: &Race) -> Option<Finding> {
+/// The whole run, and each half.
+fn windows(race: &Race) -> impl Iterator<Item = Range<usize>> {
     let (all, half) = (race.wins.len(), race.wins.len() / 2);
+    [0..all, 0..half, half..all].into_iter()
+}
+
+fn unfair(race: &Race) -> Option<Finding> {
     let worst = |window: Range<usize>| {
         let counts = race.counts(window.clone());
         let surprise = |at: usize| surprise(counts[at], window.len(), race.runners[at].due);
         let runner = (0..counts.len()).max_by(|&a, &b| surprise(a).total_cmp(&surprise(b)))?;
         (surprise(runner) > SURPRISE).then_some((runner, window))
     };
-    let (runner, window) = [0..all, 0..half, half..all].into_iter().find_map(worst)?;
+    let (runner, window) = windows(race).find_map(worst)?;
     let (cause, message) = match Likeness::of(race, window.clone()) {
         Likeness::Even => (
             Cause::TicketsIgnored,

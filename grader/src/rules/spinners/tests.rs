@@ -8,8 +8,9 @@ use crate::score::{CaseResult, Verdict};
 use crate::suite::tests::from_yaml;
 
 const PRIORITIES: [u64; 6] = [7, 10, 5, 9, 6, 8];
-const TICKETS: [u64; 3] = [1, 2, 3];
-const DRAWS: usize = 2000;
+/// The tickets and the draws of the two testcases of `xv6-lottery`.
+const MANY_TICKETS: (&[u64], usize) = (&[30, 10, 20], 1000);
+const FEW_TICKETS: (&[u64], usize) = (&[1, 2], 3000);
 /// A place where no spinner is.
 const ELSEWHERE: usize = 99;
 
@@ -177,31 +178,36 @@ fn too_short_a_run_is_no_verdict() {
 #[test]
 fn a_fair_lottery_passes_even_with_a_weak_generator() {
     for seed in 1..=200 {
-        let fair = lottery(&TICKETS, random(seed));
-        check(run("lottery", &TICKETS, DRAWS, fair), None);
-        let tickets = [TICKETS, [30, 20, 10]][seed as usize % 2];
-        let weak = lottery(&tickets, shift_register(seed * 327));
-        check(run("lottery", &tickets, DRAWS, weak), None);
+        let (tickets, draws) = [MANY_TICKETS, FEW_TICKETS][seed as usize % 2];
+        let fair = lottery(tickets, random(seed));
+        check(run("lottery", tickets, draws, fair), None);
+        let weak = lottery(tickets, shift_register(seed * 327));
+        check(run("lottery", tickets, draws, weak), None);
     }
 }
 
 #[test]
 fn an_unfair_lottery_fails_for_every_seed() {
-    // What the tickets amount to: ignored, a boundary off by one either way, and one ticket too many.
-    let faults = [
-        ([1, 1, 1], TicketsIgnored),
-        ([0, 2, 4], LotteryStarves),
-        ([1, 2, 0], LotteryStarves),
-        ([2, 2, 3], UnfairDraw),
+    // What the tickets amount to: they are ignored, a process is left out, a boundary is off by one
+    // either way, or the draw has one ticket too few or too many.
+    let faults: [(_, &[u64], _); 7] = [
+        (MANY_TICKETS, &[1, 1, 1], TicketsIgnored),
+        (MANY_TICKETS, &[30, 0, 20], LotteryStarves),
+        (FEW_TICKETS, &[2, 1], UnfairDraw),
+        (FEW_TICKETS, &[0, 3], LotteryStarves),
+        (FEW_TICKETS, &[1, 1], TicketsIgnored),
+        (FEW_TICKETS, &[2, 2], TicketsIgnored),
+        (FEW_TICKETS, &[1, 3], UnfairDraw),
     ];
     for seed in 1..=100 {
-        for (tickets, cause) in faults {
-            let next = lottery(&tickets, random(seed));
-            check(run("lottery", &TICKETS, DRAWS, next), Some(cause));
+        for ((tickets, draws), real, cause) in faults {
+            let next = lottery(real, random(seed));
+            check(run("lottery", tickets, draws, next), Some(cause));
         }
     }
-    let planned = cycle(&[2, 1, 2, 0, 1, 2]);
-    check(run("lottery", &TICKETS, DRAWS, planned), Some(NotDrawn));
+    let (tickets, draws) = MANY_TICKETS;
+    let planned = cycle(&[0, 2, 0, 1, 0, 2]);
+    check(run("lottery", tickets, draws, planned), Some(NotDrawn));
 }
 
 #[test]
