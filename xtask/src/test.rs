@@ -15,9 +15,12 @@ const IN_REAL_TIME: [&str; 3] = [
     "--firmware=stock",
 ];
 
+/// The packages outside the workspace.
+const FOR_RISC_V: [&str; 3] = ["kernel", firmware::PACKAGE, "xtask/overlays"];
+
 pub fn run(toolchain: Toolchain) -> Result<()> {
     let sh = workspace::shell()?;
-    for folder in [".", "kernel", firmware::PACKAGE] {
+    for folder in ["."].iter().chain(&FOR_RISC_V) {
         cmd!(
             sh,
             "cargo fmt --all --check --manifest-path {folder}/Cargo.toml"
@@ -30,9 +33,10 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
     )
     .run()?;
     lint_scripts(&sh)?;
+    lint_build_scripts(&sh)?;
     let tree = Tree::reference();
     let kernel = tree.build(&toolchain)?;
-    for folder in ["kernel", firmware::PACKAGE] {
+    for folder in FOR_RISC_V {
         let _inside = sh.push_dir(folder);
         let clippy = toolchain.cargo(&sh, "clippy", &tree.target_dir);
         let clippy = clippy.args(["--workspace", "--", "-D", "warnings"]);
@@ -51,6 +55,21 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
     grade::reference(&grader, &kernel, &IN_REAL_TIME.map(String::from))?;
     crate::snapshots::ensure_none_pending(workspace::root())?;
     Faults::default().run(toolchain)
+}
+
+/// The build scripts that suites lay over a submission belong to no package here.
+fn lint_build_scripts(sh: &Shell) -> Result<()> {
+    let scratch = sh.create_temp_dir()?;
+    let output = scratch.path();
+    for suite in sh.read_dir("testcases")? {
+        let script = suite.join("overlay/build.rs");
+        if script.exists() {
+            cmd!(sh, "rustfmt --check --edition=2021 {script}").run()?;
+            let options = ["--edition=2021", "--emit=metadata", "--deny=warnings"];
+            cmd!(sh, "clippy-driver {options...} --out-dir {output} {script}").run()?;
+        }
+    }
+    Ok(())
 }
 
 /// Debian 12 has no package of actionlint, so it runs only where somebody has installed it.

@@ -95,11 +95,10 @@ impl Monitor<'_> {
             MCAUSE => registers.cause,
             MTVAL => registers.tval,
             MIP => self.machine_interrupts() | csr::read!("sip"),
-            0x300..=0x3ff => registers.others[number as usize & 0xff],
             MCYCLE | MINSTRET => self.instructions_in(clock::now()),
             // The vendor, the design, its version, and the hart's number.
             0xf11..=0xf14 => 0,
-            _ => return None,
+            _ => *registers.others.get(index_of(number))?,
         })
     }
 
@@ -129,10 +128,14 @@ impl Monitor<'_> {
                 csr::change!("csrc", "mip", !value & WRITABLE);
                 csr::change!("csrs", "mip", value & WRITABLE);
             }
-            0x300..=0x3ff => registers.others[number as usize & 0xff] = value,
             MCYCLE | MINSTRET => {}
-            _ => return None,
+            _ => *registers.others.get_mut(index_of(number))? = value,
         }
         Some(())
     }
+}
+
+/// The place of a register in [`Registers::others`], or one beyond its end.
+fn index_of(number: u32) -> usize {
+    number.wrapping_sub(MSTATUS) as usize
 }

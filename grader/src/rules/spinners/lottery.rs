@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::likeness::{Likeness, miss};
+use super::likeness::miss;
 use super::race::{Race, SURPRISE};
 use super::stride::Bound;
 use crate::cause::Cause;
@@ -59,12 +59,12 @@ fn unfair(race: &Race) -> Option<Finding> {
         (surprise(runner) > SURPRISE).then_some((runner, window))
     };
     let (runner, window) = windows(race).find_map(worst)?;
-    let (cause, message) = match Likeness::of(race, window.clone()) {
-        Likeness::Even => (
+    let (cause, message) = match looks_even(&race.counts(window.clone())) {
+        true => (
             Cause::TicketsIgnored,
             "tickets make no difference: every process wins equally often".into(),
         ),
-        _ => (
+        false => (
             Cause::UnfairDraw,
             format!("the draw is unfair: {}", miss(race, runner, window.clone())),
         ),
@@ -73,6 +73,12 @@ fn unfair(race: &Race) -> Option<Finding> {
     let odds = "a fair draw is so far off less than once in a million runs";
     finding.notes.push(odds.into());
     Some(finding)
+}
+
+/// Whether equal chances would explain these wins. Between two processes, so may an error of one.
+fn looks_even(counts: &[usize]) -> bool {
+    let (draws, chance) = (counts.iter().sum(), (counts.len() as f64).recip());
+    counts.len() > 2 && (counts.iter()).all(|&got| surprise(got, draws, chance) < SURPRISE / 2.0)
 }
 
 fn planned(race: &Race) -> Option<Finding> {

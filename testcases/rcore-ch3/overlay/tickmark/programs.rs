@@ -1,6 +1,6 @@
 //! Chapter 3 has no paging: its loader copies each flat image to an address of its own.
 
-use super::{Program, compile};
+use super::{compile, Program};
 
 const FIRST_ADDRESS: usize = 0x8040_0000;
 const SPACING: usize = 0x2_0000;
