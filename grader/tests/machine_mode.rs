@@ -159,7 +159,7 @@ fn a_panic_a_crash_and_a_hang_are_named_with_their_lines() {
     }
     let crash = ["crashed", &line_of("(volatile u64 *)8")];
     fails(&lab("FAULT=NULL_POINTER"), "xv6-round-robin", &crash);
-    let idle = ["runs no process", "kernel/trampoline.S:"];
+    let idle = ["no tick finds a process running", "kernel/trampoline.S:"];
     fails(&lab("FAULT=RUNS_NOTHING"), "xv6-round-robin", &idle);
 }
 

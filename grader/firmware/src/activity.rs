@@ -3,6 +3,7 @@
 //! Work is output, setting the timer, or a pointer in a register that was not there before. So a
 //! `memset` is work, while a polling loop and a delay loop are not.
 
+use crate::clock;
 use crate::hart::{Hart, SP};
 use crate::memory::{Memory, PAGE};
 
@@ -76,8 +77,10 @@ impl Activity {
 
     pub fn sample(&mut self, hart: &Hart, memory: &Memory) -> Doing {
         let mut worked = core::mem::take(&mut self.worked);
+        // In the fourth minute, the clock's values are addresses in RAM too.
+        let now = clock::now();
         for &value in hart.x.iter().filter(|&&value| is_pointer(value, memory)) {
-            worked |= self.is_new(value);
+            worked |= !clock::is_just_before(value, now) && self.is_new(value);
         }
         let doing = match (worked, self.is_new(state(hart, memory))) {
             (true, _) => Doing::Work,

@@ -13,6 +13,11 @@ pub fn now() -> u64 {
     csr::read!("time")
 }
 
+pub fn is_just_before(time: u64, now: u64) -> bool {
+    const TEN_MICROSECONDS: u64 = 100;
+    now.wrapping_sub(time) < TEN_MICROSECONDS
+}
+
 pub fn set(time: u64) {
     // SAFETY: a device register of the `virt` machine.
     unsafe { MTIME.write_volatile(time) }

@@ -77,12 +77,19 @@ impl Firmware {
         spins
     }
 
-    /// Whether a register holds a time that the kernel has only just read.
+    /// Whether a register holds a time that the kernel has only just read, or it reads one nearby.
     fn watches_clock(&self) -> bool {
-        const JUST_NOW: u64 = 100;
+        const RDTIME: u32 = 0xc010_2073;
+        const DESTINATION: u32 = 0xf80;
+        const NEARBY: i64 = 12;
         let now = clock::now();
-        let is_recent = |&value: &u64| now.wrapping_sub(value) < JUST_NOW;
-        self.config.skip_waiting != 0 && self.hart.x.iter().any(is_recent)
+        let is_recent = |&value: &u64| clock::is_just_before(value, now);
+        let reads_time = |offset| {
+            let found = (self.memory).instruction_at(self.hart.pc.wrapping_add_signed(offset));
+            found.is_some_and(|(instruction, _)| instruction & !DESTINATION == RDTIME)
+        };
+        self.config.skip_waiting != 0
+            && (self.hart.x.iter().any(is_recent) || (-NEARBY..NEARBY).step_by(2).any(reads_time))
     }
 
     /// Lets a loop that polls `time` with interrupts off see it pass more quickly.
