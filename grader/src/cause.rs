@@ -232,6 +232,7 @@ causes! {
     }
     Progress => {
         NeverLeaves: "each tick must take one from the current thread's counter, never below 0, and pick again at 0",
+        StaysIdle: "at every tick of the idle thread, the scheduler must pick a thread, after a refill if none has ticks left",
         EndlessRound: "when every counter is 0, the scheduler must refill them",
         LinesWithoutTicks: "the timer must drive the schedule, and a thread prints only when its counter has changed",
     }

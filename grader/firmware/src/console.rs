@@ -8,7 +8,9 @@ use crate::wire::{Kind, Stop};
 const FLOOD: u64 = 128 << 10;
 /// A kernel that prints this much with interrupts on is printing to pass the time.
 const CHATTER: u64 = 16 << 10;
-/// The same, where it was doing so at the last tick too.
+/// So is one that prints this much, even in a patient run, which would otherwise end in a flood.
+const ENDLESS_CHATTER: u64 = 64 << 10;
+/// The same as [`CHATTER`], where it was doing so at the last tick too.
 const MORE_CHATTER: u64 = 256;
 
 #[derive(Default)]
@@ -58,7 +60,7 @@ impl Firmware {
         if byte == b'\n'
             && self.console.since_tick > allowed
             && self.can_take_tick()
-            && self.guesses_that_it_waits()
+            && self.guesses_that_it_waits_or(self.console.since_tick > ENDLESS_CHATTER)
         {
             self.console.chatters = true;
             self.skip_to_deadline();

@@ -34,6 +34,11 @@ impl Firmware {
     /// Whether to take the kernel for waiting, though it is not seen to spin.
     pub fn guesses_that_it_waits(&mut self) -> bool {
         self.guesses.waited += self.activity.gap;
+        self.guesses_that_it_waits_or(self.activity.total >= ENDLESS)
+    }
+
+    /// `is_endless` says that the loop has outlasted even a patient run's patience.
+    pub fn guesses_that_it_waits_or(&mut self, is_endless: bool) -> bool {
         let tired = self.tasks.is_watched()
             && self.guesses.waited >= PATIENCE
             && !self.guesses.has_made(Guess::Loop);
@@ -44,7 +49,7 @@ impl Firmware {
         };
         let waits = self.config.patient == 0
             || guess == Guess::Tired
-            || self.activity.total >= ENDLESS
+            || is_endless
             || self.guesses.has_made(guess);
         if waits && self.config.skip_waiting != 0 {
             self.report_guess(guess);

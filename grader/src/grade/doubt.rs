@@ -7,23 +7,19 @@ use crate::ids::Tick;
 use crate::recording::{Guess, Seen};
 use crate::suite::RuleName;
 
-/// The findings of this run that must be confirmed in a patient one.
-pub fn doubtful(run: &Finished) -> Vec<&Finding> {
-    let guesses: Vec<Guess> = (run.recording.reports.iter())
-        .filter_map(|report| match report.seen {
-            Seen::Guess(guess) => Some(guess),
-            _ => None,
-        })
-        .collect();
+/// The causes that this run has found, each with a guess of the firmware's that could be behind it.
+pub fn doubtful(run: &Finished) -> Vec<(Option<Cause>, Guess)> {
+    let guesses = (run.recording.reports.iter()).filter_map(|report| match report.seen {
+        Seen::Guess(guess) => Some(guess),
+        _ => None,
+    });
     let has_table = run.recording.table.is_some();
-    let findings = run.judged.iter().flat_map(|judged| &judged.result.findings);
-    findings
-        .filter(|finding| {
-            guesses
-                .iter()
-                .any(|&guess| could_cause(guess, finding, has_table))
-        })
-        .collect()
+    let doubted_by = |guess| {
+        let findings = run.judged.iter().flat_map(|judged| &judged.result.findings);
+        let doubted = findings.filter(move |finding| could_cause(guess, finding, has_table));
+        doubted.map(move |finding| (finding.cause, guess))
+    };
+    guesses.flat_map(doubted_by).collect()
 }
 
 fn could_cause(guess: Guess, finding: &Finding, has_table: bool) -> bool {
@@ -42,7 +38,8 @@ fn could_cause(guess: Guess, finding: &Finding, has_table: bool) -> bool {
         && (matches!(rule, Some(Pick | Start | Resume))
             || finding.cause == Some(Cause::WrongRefill));
     match guess {
-        Guess::Fill => rule.is_none(),
+        // Filling leaves the same bytes, so all that it can change is a race in start-up.
+        Guess::Fill => rule.is_none() && finding.tick <= Some(Tick(1)),
         Guess::StartUp => {
             rule.is_none() || !has_table || !is_read_from_records && finding.tick <= Some(Tick(1))
         }

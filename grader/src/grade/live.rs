@@ -12,6 +12,7 @@ use crate::cause::Cause;
 use crate::error::Result;
 use crate::judge::stage_of;
 use crate::machine::{self, Machine};
+use crate::recording::Guess;
 use crate::score::{Judged, Progress, Verdict, prerequisites};
 use crate::suite::{Case, Run, Suite};
 
@@ -175,27 +176,33 @@ impl Runner<'_> {
 
     /// Also returns the causes for which the run was made again.
     async fn boot_and_confirm(&self, boot: &Boot<'_>) -> Result<(Finished, Vec<Option<Cause>>)> {
-        let first = self.boot(boot, self.patient.get()).await?;
-        let mut doubted: Vec<_> = doubtful(&first)
-            .iter()
-            .map(|finding| finding.cause)
-            .collect();
-        doubted.retain(|cause| !self.patient.get() && !self.confirmed.borrow().contains(cause));
-        match doubted.is_empty() {
-            true => Ok((first, doubted)),
-            false => Ok((self.boot(boot, true).await?, doubted)),
-        }
-    }
-
-    async fn boot(&self, boot: &Boot<'_>, patient: bool) -> Result<Finished> {
+        let patient = self.patient.get();
         let run = Run {
             patient,
             ..boot.run.clone()
         };
+        let first = self.boot(boot, &run).await?;
+        let mut doubts = doubtful(&first);
+        doubts.retain(|(cause, guess)| {
+            (!patient || *guess == Guess::Fill) && !self.confirmed.borrow().contains(cause)
+        });
+        if doubts.is_empty() {
+            return Ok((first, Vec::new()));
+        }
+        let run = Run {
+            patient: true,
+            own_memset: doubts.iter().any(|(_, guess)| *guess == Guess::Fill),
+            ..run
+        };
+        let causes = doubts.into_iter().map(|(cause, _)| cause).collect();
+        Ok((self.boot(boot, &run).await?, causes))
+    }
+
+    async fn boot(&self, boot: &Boot<'_>, run: &Run) -> Result<Finished> {
         let mut attempt = Attempt::new(boot.cases.clone());
         let recording = self
             .machine
-            .record(&run, boot.limits, |so_far| attempt.look(so_far))
+            .record(run, boot.limits, |so_far| attempt.look(so_far))
             .await?;
         Ok(attempt.close(recording))
     }

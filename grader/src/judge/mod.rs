@@ -15,7 +15,7 @@ use std::rc::Rc;
 use crate::events::{self, Event, Line};
 use crate::recording::Recording;
 use crate::rules::rule;
-use crate::score::Judged;
+use crate::score::{Judged, Progress};
 use crate::suite::{Case, End, Length};
 use crate::witness::machine::{self, Observed};
 use log_pass::LogPass;
@@ -113,7 +113,13 @@ fn in_order<'a>(
         .position(|judged| judged.result.name == case.name)
     {
         Some(at) => decided.swap_remove(at),
-        None => Judged::skipped(case, why(case)),
+        None => Judged {
+            progress: match why(case) {
+                NO_NUMBERS => Progress::Unreached,
+                _ => Progress::Settled,
+            },
+            ..Judged::skipped(case, why(case))
+        },
     };
     cases.iter().map(judged).collect()
 }

@@ -48,6 +48,7 @@ pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audie
     let config = Config {
         entry: kernel.entry.unwrap_or(0),
         patient: run.patient.into(),
+        own_memset: run.own_memset.into(),
         prompt: (audience == Audience::Person).into(),
         mark_registers: run.mark_registers.into(),
         skip_waiting: run.skip_waiting.into(),

@@ -178,6 +178,7 @@ pub struct Config {
     pub entry: u64,
     /// Make no [`Guess`] that can be done without.
     pub patient: u64,
+    pub own_memset: u64,
     /// Send all output at once, for a person who watches.
     pub prompt: u64,
     pub mark_registers: u64,

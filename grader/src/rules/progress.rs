@@ -47,6 +47,11 @@ pub fn stalled(stall: &Stall, state: &State) -> Outcome {
             state,
             "the same timer interrupt comes again and again".into(),
         ),
+        Stall::OnlyIdle => Departure::new(
+            Cause::StaysIdle,
+            state,
+            "ticks keep coming, but the idle thread no longer leaves the CPU".into(),
+        ),
         Stall::Silent => {
             return unsure(
                 "timer interrupts keep coming, but no line shows a thread running",

@@ -46,6 +46,8 @@ pub enum Stall {
     EndlessRound,
     /// Timer interrupts come, but no thread is seen to run.
     Silent,
+    /// Threads have run, but the machine now shows only the idle thread.
+    OnlyIdle,
     /// The same interrupt comes again and again.
     Storm,
     /// Running lines come, as this one, but no timer interrupts.

@@ -12,8 +12,10 @@ pub fn settle_dependents(cases: &[&Case], judged: &mut [Judged]) {
     for index in 0..judged.len() {
         let is_visible = |&at: &usize| judged[at].failed() && !judged[at].result.hidden;
         let failed = prerequisites(cases, index).into_iter().find(is_visible);
-        let is_open = judged[index].progress == Progress::NotBegun
-            || judged[index].result.verdict == Verdict::Inconclusive;
+        let is_open = matches!(
+            judged[index].progress,
+            Progress::NotBegun | Progress::Unreached
+        ) || judged[index].result.verdict == Verdict::Inconclusive;
         if let Some(failed) = failed.filter(|_| is_open) {
             judged[index].progress = Progress::NotBegun;
             let source = judged[failed].result.clone();

@@ -19,9 +19,12 @@ pub struct Run {
     /// One instruction takes `2^cpu_shift` virtual nanoseconds.
     pub cpu_shift: u8,
     pub memory_mib: u32,
-    /// Take no shortcut that could change what the kernel does.
+    /// Wait for every loop that is not proved to spin.
     #[serde(default)]
     pub patient: bool,
+    /// Leave all memory to the kernel's own `memset`.
+    #[serde(default)]
+    pub own_memset: bool,
     /// The parts of a run that serves testcases with different numbers. It needs the task table.
     #[serde(default)]
     pub stages: Vec<Stage>,
@@ -75,6 +78,7 @@ impl Default for Run {
             cpu_shift: 0,
             memory_mib: 128,
             patient: false,
+            own_memset: false,
             stages: Vec::new(),
             setup: Setup::default(),
         }

@@ -143,6 +143,16 @@ fn numbers_that_the_kernel_ignores_have_not_passed() {
 }
 
 #[test]
+fn a_kernel_that_gets_nowhere_leaves_no_points_for_a_person_to_judge() {
+    let desk = Desk::new();
+    for fault in ["shuts-down-at-once STYLE=no-rand", "refills-once"] {
+        desk.kernel(fault);
+        let report = desk.tickmark("grade vmlinux -s sys2-2023").exits(1).stdout;
+        assert!(report.contains("All 100 points were judged"), "{report}");
+    }
+}
+
+#[test]
 fn a_kernel_that_puts_its_own_numbers_back_does_not_pass() {
     let desk = Desk::new();
     desk.kernel("fixed-priorities");

@@ -79,7 +79,13 @@ fn any_way_to_print_and_to_name() {
 /// A shortcut fails each of these, and the run without it acquits them.
 #[test]
 fn a_shortcut_never_convicts() {
-    for style in ["delays", "computes", "polls-time", "sorts-at-boot"] {
+    for style in [
+        "delays",
+        "delays+idle-chatters",
+        "computes",
+        "polls-time",
+        "sorts-at-boot",
+    ] {
         assert_eq!(
             check(&format!("STYLE={style}"), "-s sys2-2023"),
             [""; 0],

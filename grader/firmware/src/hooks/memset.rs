@@ -60,7 +60,7 @@ impl Default for Memset {
 impl Memset {
     /// Called at each sample: only a `memset` that takes much of the time is worth a breakpoint.
     pub fn watch_if_running(&mut self, hart: &Hart, memory: &Memory, config: &Config) {
-        let wanted = config.patient == 0
+        let wanted = config.own_memset == 0
             && self.entry.is_none()
             && matches!(self.trust, Trust::Untried | Trust::Earned { .. });
         let inside = |address| (config.memset..config.memset_end).contains(&address);

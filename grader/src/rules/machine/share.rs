@@ -23,6 +23,10 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
         }
     };
     let (all_due, all_time): (f64, f64) = (dues.values().sum(), times.values().sum());
+    let later = || evidence.slices.iter().filter(|it| it.round > 1);
+    if all_due == 0.0 && evidence.machine.is_some() && later().any(|it| it.given_up) {
+        return Outcome::NotJudged("the threads compute for too long to be waited for".into());
+    }
     if all_time == 0.0 || all_due == 0.0 {
         return Outcome::unsure(
             "the threads did not compete for a whole round, so their shares cannot be compared",

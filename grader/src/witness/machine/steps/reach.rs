@@ -29,7 +29,10 @@ impl<O: Observer> Steps<'_, O> {
         } else if let Some(slice) = self.state.current.as_ref().filter(stuck) {
             Reach::Stalled(Stall::Stuck(slice.clone().into()))
         } else if self.idle_since.is_some_and(waited) {
-            Reach::Stalled(Stall::Silent)
+            Reach::Stalled(match self.state.slices {
+                0 => Stall::Silent,
+                _ => Stall::OnlyIdle,
+            })
         } else if self.state.elapsed > self.round_ends_by {
             Reach::Stalled(Stall::EndlessRound)
         } else if self.part.length.is_some_and(reached) && !self.observer.wants_more() {
