@@ -4,7 +4,7 @@
 #[path = "cli/support.rs"]
 mod support;
 
-use support::{Desk, Exits, causes, repository};
+use support::{Desk, Exits, assert_repeats_on_loaded_cores, causes, repository};
 
 /// A desk with the kernel's source in `lab`. `choices` are variables for make, as in `TIMER=RELAY`.
 fn lab(choices: &str) -> Desk {
@@ -124,6 +124,11 @@ fn a_wrong_scheduler_fails_by_the_rule_that_it_breaks() {
             ["[asleep]", "should be asleep"],
         ),
         (
+            "FAULT=RUNS_SLEEPERS",
+            "round-robin",
+            ["[asleep]", "slept again"],
+        ),
+        (
             "FAULT=LOSES_REGISTER TIMER=RELAY",
             "round-robin",
             ["[registers]", "loses t3"],
@@ -221,4 +226,15 @@ fn every_run_gives_the_same_recording() {
     assert!(desk.entries("one") > 1);
     let compare = ["-r", "--exclude=build.log", "one", "two"];
     desk.command("diff").args(compare).exits(0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_hundred_runs_on_loaded_cores_are_the_same() {
+    let desk = lab("TIMER=RELAY");
+    assert_repeats_on_loaded_cores(|| {
+        desk.tickmark("grade lab -s xv6-round-robin -o out")
+            .exits(0);
+        desk.read("out/recording.jsonl")
+    });
 }

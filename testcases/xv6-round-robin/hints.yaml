@@ -11,6 +11,7 @@ hints:
   priority-ignored: >-
     scheduler() must run the RUNNABLE process with the smallest pass, and add to that pass a large
     constant divided by its tickets; check too that this code is compiled in
+  sleeper-runs: scheduler() must pick only a RUNNABLE process, and wakeup() must wake only those that sleep on its channel
   interrupts-off: scheduler() must call intr_on() in each turn of its loop, and every other loop must end
   stuck-in-handler: look for a loop in scheduler() or in the trap handler that cannot end
   timer-masked: start() must enable the timer in `mie`, and its interrupt in `sie`

@@ -27,7 +27,7 @@ defaults:
   limits: {ticks: 2500}
   input: "1 1 1 1"
   spinners:
-    - {name: sleeper, pc: 0x100, weight: 0}
+    - {name: sleeper, pc: 0x100, weight: 0, sleeps_in: [piperead, wait, kwait]}
     - {name: process 1, pc: 0x110, weight: 1}
     - {name: process 2, pc: 0x120, weight: 1}
     - {name: process 3, pc: 0x130, weight: 1}

@@ -6,7 +6,7 @@ build:
     # The make variable by which the course picks the policy. Put your own here.
     LAB2: STRIDE
     # The system call that sets a process's tickets: the first of these that the submission has.
-    TICKETS_CALL: settickets set_tickets sched_tickets setticket set_ticket setTickets
+    TICKETS_CALL: settickets set_tickets sched_tickets setticket set_ticket setTickets schedtickets set_sched_tickets
     # What it is given. For a call that also takes a PID, write "getpid(), tickets".
     TICKETS_ARGUMENTS: tickets
   # Some trees choose the policy by a macro alone.
@@ -32,7 +32,7 @@ defaults:
   # These divide the usual stride constants, so that no correct kernel loses anything by rounding.
   input: "10 25 5 20"
   spinners:
-    - {name: sleeper, pc: 0x100, weight: 0}
+    - {name: sleeper, pc: 0x100, weight: 0, sleeps_in: [piperead, wait, kwait]}
     - {name: 10 tickets, pc: 0x110, weight: 10}
     - {name: 25 tickets, pc: 0x120, weight: 25}
     - {name: 5 tickets, pc: 0x130, weight: 5}

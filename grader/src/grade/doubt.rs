@@ -27,6 +27,8 @@ fn could_cause(guess: Guess, finding: &Finding, has_table: bool) -> bool {
     let rule = match finding.check() {
         // What the trap does to registers and stacks does not depend on when it comes.
         Some(Check::Rule(Registers | OwnStack)) => return false,
+        // Filling memory prints nothing.
+        Some(Check::Forbid) if guess == Guess::Fill => return false,
         // Each tick that is brought forward leaves the kernel a million instructions to run a process.
         _ if finding.cause == Some(Cause::RunsNoProcess) => return false,
         Some(Check::Rule(rule)) => Some(rule),

@@ -23,6 +23,7 @@ pub struct Kernel {
     pub(super) current: Option<u64>,
     pub(super) rand: Option<u64>,
     pub(super) panic: Option<u64>,
+    pub(super) sleep: Option<u64>,
     pub(super) memset: Option<Range<u64>>,
     pub(super) table: Option<Table>,
     /// Where it starts, if some QEMU would start it elsewhere.
@@ -184,6 +185,7 @@ impl Kernel {
                 None => current.map(|at| at.start),
             },
             rand: rand.map(|at| at.start),
+            sleep: find(&["sleep"], SymbolKind::Text).map(|at| at.start),
             panic: find(&["panic"], SymbolKind::Text).map(|at| at.start),
             memset,
             disks: Vec::new(),

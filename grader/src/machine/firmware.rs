@@ -68,6 +68,7 @@ pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audie
         }),
         machine_mode: layout.is_machine_mode().into(),
         panic: kernel.panic.unwrap_or(0),
+        sleep: kernel.sleep.unwrap_or(0),
         disk: layout.disk_image(),
         typing: wire::Typing {
             prompt_length: prompt.len() as u64,

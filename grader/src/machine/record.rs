@@ -128,6 +128,7 @@ impl<'a> Tape<'a> {
             Seen::Timer(setting) if !setting.ahead => Some(setting.ra),
             Seen::Overflow(overflow) => Some(overflow.ra),
             Seen::Frame(frame) => Some(frame.at),
+            Seen::Sleep(call) => Some(call),
             _ => None,
         }));
         // These show in which functions the idle thread waits and the first threads begin.

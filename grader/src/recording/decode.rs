@@ -147,6 +147,7 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
             depth: depth as u32,
             at: Address(at),
         }),
+        (Kind::Sleep, [call, ..]) => Seen::Sleep(Address(call)),
         (Kind::Stage, _) => Seen::Stage,
         (Kind::Guess, [which, ..]) => {
             let mut guesses = [Guess::Fill, Guess::StartUp, Guess::Loop, Guess::Tired].into_iter();

@@ -52,10 +52,12 @@ pub enum Kind {
     Stop,
     /// A depth and an address: the pc at depth 0, and then each call that led there.
     Frame,
+    /// The place of a call of `sleep`: the first in its tick.
+    Sleep,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 17] = [
+    pub const ALL: [Kind; 18] = [
         Kind::Hello,
         Kind::Mark,
         Kind::Tick,
@@ -73,6 +75,7 @@ impl Kind {
         Kind::Guess,
         Kind::Stop,
         Kind::Frame,
+        Kind::Sleep,
     ];
 
     pub const fn byte(self) -> u8 {
@@ -82,7 +85,7 @@ impl Kind {
     pub const fn fields(self) -> usize {
         match self {
             Kind::Hello | Kind::Mark | Kind::Rand | Kind::Stage => 0,
-            Kind::Current | Kind::Guess => 1,
+            Kind::Current | Kind::Guess | Kind::Sleep => 1,
             Kind::Stop | Kind::Frame => 2,
             Kind::Print | Kind::Timer | Kind::Overflow => 3,
             Kind::Return | Kind::Floats => 4,
@@ -197,7 +200,9 @@ pub struct Config {
     pub stages: [Stage; MAX_STAGES],
     /// The kernel starts in machine mode at [`RAM_START`], and the firmware lies at `ram_end`.
     pub machine_mode: u64,
+    /// Where such a kernel has the functions of these names, or 0.
     pub panic: u64,
+    pub sleep: u64,
     pub disk: DiskImage,
     pub typing: Typing,
 }

@@ -43,6 +43,8 @@ pub enum Seen {
     Guess(Guess),
     /// Where a kernel that starts in machine mode idles, hangs or panics.
     Frame(Frame),
+    /// Such a kernel called its `sleep` from here. Only the first call after each tick is seen.
+    Sleep(Address),
 }
 
 /// One step of a backtrace. Each backtrace begins with the pc, at depth 0.
@@ -84,6 +86,13 @@ pub struct Context {
     pub sp: Address,
     pub satp: u64,
     pub user: bool,
+}
+
+impl Interrupt {
+    /// Its number, given that of the last interrupt that was reported.
+    pub fn number_after(&self, last: Tick) -> Tick {
+        Tick(last.0.saturating_add(self.unreported).saturating_add(1))
+    }
 }
 
 impl Context {

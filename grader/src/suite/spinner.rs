@@ -22,6 +22,9 @@ pub struct Spinner {
     /// Its priority or its tickets. The default is 1, and 0 means that it must stay asleep.
     #[serde(default = "one")]
     pub weight: u32,
+    /// For a sleeper: the kernel's functions in which the workload's sleepers have called `sleep`.
+    #[serde(default)]
+    pub sleeps_in: Vec<String>,
 }
 
 fn one() -> u32 {

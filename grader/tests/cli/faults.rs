@@ -341,6 +341,10 @@ fn a_fault_is_found_in_every_style_of_kernel() {
             "loses-saved STYLE=software-interrupt",
             "lost-saved-register: ",
         ),
+        (
+            "context-overlaps-pid STYLE=caller-saved",
+            "pid-overwritten: ",
+        ),
         ("loses-temporary STYLE=user-mode", "register-not-saved: "),
         ("wrong-refill STYLE=starts-without-sret", "wrong-refill: "),
         ("cuts-own-slice STYLE=delays", "counter-cut-by-thread: "),

@@ -2,12 +2,11 @@
 
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{Desk, Exits, causes, eventually};
+use crate::support::{Desk, Exits, assert_repeats_on_loaded_cores, causes, eventually};
 
 fn start_qemu(desk: &Desk, arguments: &str) -> Child {
     let mut grader = desk.tickmark(arguments);
@@ -103,7 +102,7 @@ fn a_paused_reader_changes_no_byte_and_no_report() {
 #[test]
 #[ignore = "takes a minute"]
 fn a_hundred_runs_on_loaded_cores_are_the_same() {
-    let (desk, done) = (Desk::new(), AtomicBool::new(false));
+    let desk = Desk::new();
     desk.kernel("late-wrong-pick OPT=-O0");
     let run = || {
         let result = desk.result(
@@ -112,22 +111,7 @@ fn a_hundred_runs_on_loaded_cores_are_the_same() {
         );
         (result, desk.read("out/recording.jsonl"))
     };
-    let first = run();
-    let same = std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| {
-                while !done.load(Ordering::Relaxed) {
-                    std::hint::spin_loop();
-                }
-            });
-        }
-        let same = scope
-            .spawn(|| (0..100).filter(|_| run() == first).count())
-            .join();
-        done.store(true, Ordering::Relaxed);
-        same
-    });
-    assert_eq!(same.unwrap(), 100);
+    assert_repeats_on_loaded_cores(run);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tempfile::TempDir;
 
@@ -125,6 +126,27 @@ impl Desk {
 pub fn eventually(what: &str, is_so: impl Fn() -> bool) {
     let pause = |_: &u32| std::thread::sleep(std::time::Duration::from_millis(5));
     assert!((0..20_000).inspect(pause).any(|_| is_so()), "{what}");
+}
+
+/// Asserts that `run` gives the same 100 times more, while every core is kept busy.
+#[track_caller]
+pub fn assert_repeats_on_loaded_cores<T: PartialEq + Sync>(run: impl Fn() -> T + Sync) {
+    let (first, done) = (run(), AtomicBool::new(false));
+    let same = std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().unwrap().get() {
+            scope.spawn(|| {
+                while !done.load(Ordering::Relaxed) {
+                    std::hint::spin_loop();
+                }
+            });
+        }
+        let same = scope
+            .spawn(|| (0..100).filter(|_| run() == first).count())
+            .join();
+        done.store(true, Ordering::Relaxed);
+        same
+    });
+    assert_eq!(same.unwrap(), 100);
 }
 
 /// Each testcase that did not pass, with its first cause.

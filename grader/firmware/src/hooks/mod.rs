@@ -24,6 +24,13 @@ impl Breakpoint {
         Some(Breakpoint { address, displaced })
     }
 
+    /// Removes the breakpoint in `slot` if the kernel has just hit it, and says whether it has.
+    pub fn take_if_hit(slot: &mut Option<Self>, firmware: &Firmware) -> bool {
+        let at = firmware.memory.translate(firmware.hart.pc);
+        let hit = slot.take_if(|it| at.is_some_and(|at| at.address == it.address));
+        hit.inspect(|it| it.remove(&firmware.memory)).is_some()
+    }
+
     pub fn remove(&self, memory: &Memory) {
         patch(self.address, self.displaced, memory);
     }

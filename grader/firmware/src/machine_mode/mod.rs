@@ -6,6 +6,7 @@
 
 mod clint;
 mod instructions;
+mod sleep;
 mod stuck;
 mod traps;
 
@@ -25,6 +26,7 @@ pub struct Monitor<'a> {
     /// Timer interrupts in a row whose handler left the timer due.
     stale_interrupts: u32,
     watch: stuck::Watch,
+    sleeps: sleep::Sleeps,
 }
 
 /// Where QEMU has put the device tree. Its reset code would have passed this on, had it run.
@@ -45,9 +47,11 @@ impl Monitor<'_> {
             parked_satp: Some(0),
             handles_timer: false,
             stale_interrupts: 0,
+            sleeps: Default::default(),
         };
         monitor.firmware.begin();
         loop {
+            monitor.sleeps.watch(monitor.firmware);
             let cause = monitor.firmware.hart.run();
             if !monitor.firmware.caught_late_trap(cause) && !monitor.handle(cause) {
                 let tval = monitor.firmware.count_fault(cause);
@@ -72,7 +76,7 @@ impl Monitor<'_> {
                 self.report_idling();
                 return self.firmware.handle(cause);
             }
-            cause::BREAKPOINT if self.on_panic() => {}
+            cause::BREAKPOINT if self.on_panic() || self.sleeps.on_breakpoint(self.firmware) => {}
             _ => return self.firmware.handle(cause),
         }
         true

@@ -48,12 +48,9 @@ impl Monitor<'_> {
     /// Returns false for any other breakpoint than the one on `panic`.
     pub(super) fn on_panic(&mut self) -> bool {
         let firmware = &mut self.firmware;
-        let at = firmware.memory.translate(firmware.hart.pc);
-        let is_hit = |panic: &mut Breakpoint| at.is_some_and(|at| at.address == panic.address);
-        let Some(panic) = self.watch.panic.take_if(is_hit) else {
+        if !Breakpoint::take_if_hit(&mut self.watch.panic, firmware) {
             return false;
-        };
-        panic.remove(&firmware.memory);
+        }
         let call = call_before(firmware.hart.x[RA]);
         self.watch.panicked_at = Some(call);
         firmware.report_calls(call);
@@ -139,6 +136,6 @@ fn first_patience(firmware: &Firmware) -> u64 {
 }
 
 /// An address within the call that returns to `address`, and so on that call's line.
-fn call_before(address: u64) -> u64 {
+pub fn call_before(address: u64) -> u64 {
     address.wrapping_sub(2)
 }

@@ -52,7 +52,10 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
         ),
         // The firmware repairs each loss, so the whole run can be waited for, to name them all.
         _ if !evidence.is_over() => Outcome::Held,
-        ([], []) => Outcome::Held,
+        // A register that is saved on top of the `pid` may be harmless until it holds a mark.
+        ([], []) => (evidence.machine)
+            .and_then(|machine| super::claims::overwritten_pid(evidence, machine))
+            .map_or(Outcome::Held, Outcome::Broken),
         ([], floats) => Outcome::Broken(describe(evidence, floats, &FLOAT_NAMES, |_, _| {
             Cause::LostFloat
         })),

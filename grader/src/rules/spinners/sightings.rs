@@ -14,17 +14,15 @@ pub struct Sighting {
 
 /// A tick that only repeats the one before it took no time, and is left out.
 pub fn sightings(evidence: &Evidence) -> Vec<Sighting> {
-    let (mut all, mut number) = (Vec::new(), 0_u64);
+    let (mut all, mut number) = (Vec::new(), Tick(0));
     for seen in evidence.seen() {
         let Seen::Tick(interrupt) = seen else {
             continue;
         };
-        number = number
-            .saturating_add(interrupt.unreported)
-            .saturating_add(1);
+        number = interrupt.number_after(number);
         let (at, spinners) = (interrupt.interrupted, &evidence.case.spinners);
         all.extend((!interrupt.stale).then(|| Sighting {
-            tick: Tick(number),
+            tick: number,
             spinner: spinners.iter().position(|it| at.user && it.holds(at.pc)),
         }));
     }

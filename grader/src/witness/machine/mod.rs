@@ -155,13 +155,7 @@ impl<'a> Observed<'a> {
                 self.decisions.push(decision);
             }
             if let Some(interrupt) = interrupt {
-                draft.tick = Tick(
-                    draft
-                        .tick
-                        .0
-                        .saturating_add(interrupt.unreported)
-                        .saturating_add(1),
-                );
+                draft.tick = interrupt.number_after(draft.tick);
                 draft.before.end = changed;
                 holders.preempt(context);
                 open = Some(draft.begin(&holders, Some(interrupt), index, report.offset));

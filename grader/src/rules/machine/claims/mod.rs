@@ -40,7 +40,7 @@ fn duplicate_pid(machine: Decisions) -> Option<Finding> {
 }
 
 /// Until the first thread starts, a record may still be half made.
-fn overwritten_pid(evidence: &Evidence, machine: Decisions) -> Option<Finding> {
+pub(super) fn overwritten_pid(evidence: &Evidence, machine: Decisions) -> Option<Finding> {
     machine
         .all
         .iter()
