@@ -70,26 +70,16 @@ cases:
     ticks: 30
     points: 5
   - name: set-priority
-    description: set_priority returns a priority of 2 or more
+    description: set_priority returns the priority that it is given
     needs: boots
-    expect:
-      - set_priority(2) returned 2.
-      - set_priority(10) returned 10.
-      - set_priority(16) returned 16.
+    expect: [set_priority(16) returned]
     forbid: [*panic, but should return the priority]
-    ticks: 30
     points: 15
   - name: bad-priority
-    description: set_priority refuses a priority below 2
-    # The starter code's stub refuses everything.
+    description: set_priority refuses a priority below 2, and accepts 2
     needs: set-priority
-    expect:
-      - set_priority(1) returned -1.
-      - set_priority(-1) returned -1.
-      - set_priority(-10) returned -1.
-      - set_priority(0) returned -1.
-    forbid: [*panic, but should return -1]
-    ticks: 30
+    expect: [set_priority(0) returned]
+    forbid: [*panic, but should return -1, but should accept the least priority]
     points: 15
   - name: stride
     description: Each process's share of the CPU is in proportion to its priority

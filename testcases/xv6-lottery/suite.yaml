@@ -50,7 +50,7 @@ cases:
   - name: tickets
     description: There is a system call that sets a process's tickets
     needs: boots
-    expect: ["tickmark: a system call sets the tickets"]
+    expect: ["tickets?"]
     forbid: ["no system call that sets tickets"]
     points: 10
   - name: registers

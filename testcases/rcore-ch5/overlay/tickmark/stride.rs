@@ -14,8 +14,8 @@ const YIELD: usize = 124;
 const SET_PRIORITY: usize = 140;
 const FORK: usize = 220;
 
-/// A priority is at least 2.
-const ACCEPTED: [isize; 3] = [2, 10, 16];
+const LEAST: isize = 2;
+const ACCEPTED: [isize; 3] = [10, 16, LEAST];
 const REFUSED: [isize; 4] = [1, -1, -10, 0];
 
 /// In no order, so that a scheduler which goes by age or by PID does not look right.
@@ -50,6 +50,9 @@ extern "C" fn main() -> ! {
         // A bad priority that was accepted must not be there when the scheduler next runs.
         set_priority(OWN as isize);
         let end = match ACCEPTED.contains(&priority) {
+            true if result != priority && priority == LEAST => {
+                ", but should accept the least priority"
+            }
             true if result != priority => ", but should return the priority",
             false if result != -1 => ", but should return -1",
             _ => ".",

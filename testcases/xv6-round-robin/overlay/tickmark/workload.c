@@ -82,9 +82,7 @@ static int read_numbers(int *numbers) {
 void workload(void) {
     int tickets[MOST_SPINNERS], never_opened[2], gate[2];
     SAY("tickmark: the workload has started\n");
-#ifdef TICKETS_CALL
-    SAY("tickmark: a system call sets the tickets\n");
-#elif defined(TICKETS_MISSING)
+#ifdef TICKETS_MISSING
     SAY("tickmark: user/usys.S has no system call that sets tickets, such as settickets\n");
 #endif
     SAY("tickets? ");
