@@ -33,6 +33,8 @@ pub struct Changes {
 pub struct Tasks {
     table: &'static Table,
     reported: [Task; MAX_TASKS],
+    /// Which slots have held a PID from 1 to the size of the table. A bug may write a 0 there later.
+    is_thread: [bool; MAX_TASKS],
     current: u64,
     /// The record of the thread on the CPU, into which its stack must not grow.
     guarded: Range<u64>,
@@ -44,6 +46,7 @@ impl Tasks {
         Tasks {
             table,
             reported: [Task::default(); _],
+            is_thread: [false; _],
             current: 0,
             guarded: 0..0,
             overflowed: false,
@@ -61,7 +64,8 @@ impl Tasks {
     /// The tasks as last reported, without empty slots and the idle thread.
     pub fn threads(&self) -> impl Iterator<Item = &Task> {
         let slots = self.reported.iter().take(self.table.slots as usize);
-        slots.filter(|task| task.address != 0 && task.pid != 0)
+        let slots = slots.zip(&self.is_thread);
+        slots.filter_map(|(task, &is_thread)| (is_thread || task.pid != 0).then_some(task))
     }
 
     pub fn look(&mut self, current: u64, memory: &Memory, channel: &mut Channel) -> Changes {
@@ -72,6 +76,11 @@ impl Tasks {
             if task != *reported {
                 changes.any = true;
                 changes.refill |= reported.address != 0 && task.counter > reported.counter.max(0);
+                let is_thread = &mut self.is_thread[slot as usize];
+                let had_a_pid = *is_thread || (1..=table.slots as i64).contains(&task.pid);
+                *is_thread = had_a_pid
+                    && task.address != 0
+                    && (task.pid != 0 || task.address == reported.address);
                 *reported = task;
                 let [pid, counter, priority] =
                     [task.pid, task.counter, task.priority].map(|it| it as u64);

@@ -57,7 +57,7 @@ impl<'a> LogPass<'a> {
     }
 
     fn new(cases: &[&'a Case], recording: Option<&'a Recording>) -> LogPass<'a> {
-        let (rules, progress) = pass::begin(cases, recording.is_some());
+        let (rules, progress) = pass::begin(cases, &[], recording.is_some());
         let length = recording.and(cases[0].length);
         let witnessed = recording.is_some_and(|recording| recording.witnessed);
         LogPass {

@@ -26,7 +26,7 @@ pub fn run<'a>(
         (part(case), case.wants_snapshot)
     });
     let pass = |cases: &Vec<&'a Case>| {
-        let (mut rules, mut cases) = pass::begin(cases, true);
+        let (mut rules, mut cases) = pass::begin(cases, &pass::OF_ROUNDS, true);
         let (schedule, taken) =
             observed.replay(part(cases[0].case)?, &output.events, &offsets, &mut rules);
         let all = &observed.decisions[taken];

@@ -5,7 +5,7 @@ use crate::rules::lines::Lines;
 use crate::rules::snapshot::Transcript;
 use crate::rules::{Decisions, RuleSet};
 use crate::schedule::Schedule;
-use crate::suite::Case;
+use crate::suite::{Case, RuleName};
 
 pub struct Pass<'a> {
     pub schedule: Schedule,
@@ -37,11 +37,19 @@ pub struct CaseProgress<'a> {
     pub closed: Option<Extent>,
 }
 
-/// The rules that `cases` name, and a fresh start for each.
-pub fn begin<'a>(cases: &[&'a Case], live: bool) -> (RuleSet, Vec<CaseProgress<'a>>) {
+/// A round is whole only if it broke none of these.
+pub const OF_ROUNDS: [RuleName; 2] = [RuleName::Refill, RuleName::Idle];
+
+/// The rules that `cases` name and those in `more`, and a fresh start for each testcase.
+pub fn begin<'a>(
+    cases: &[&'a Case],
+    more: &[RuleName],
+    live: bool,
+) -> (RuleSet, Vec<CaseProgress<'a>>) {
     let names: Vec<_> = cases
         .iter()
         .flat_map(|case| case.rules.iter().copied())
+        .chain(more.iter().copied())
         .collect();
     let mut rules = RuleSet::new(&names, live);
     let progress = |&case: &&'a Case| {

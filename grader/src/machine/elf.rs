@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{Architecture, LittleEndian, Object, ObjectKind, ObjectSymbol, SymbolKind, elf};
 
-use super::table;
+use super::symbols::Symbols;
 use crate::build::Disk;
 use crate::error::{Blame, Result};
 use crate::ids::Address;
-use crate::recording::wire::{FIRMWARE_SIZE, RAM_START, Table};
+use crate::recording::wire::{FIRMWARE_SIZE, RAM_START};
 use crate::suite::{Mode, Run, TaskNames};
 
 pub(super) type Elf<'data> = ElfFile64<'data, LittleEndian>;
@@ -19,13 +19,7 @@ pub(super) type Elf<'data> = ElfFile64<'data, LittleEndian>;
 pub struct Kernel {
     pub(super) path: PathBuf,
     pub(super) bytes: Vec<u8>,
-    /// Physical addresses, for the symbols that the kernel has.
-    pub(super) current: Option<u64>,
-    pub(super) rand: Option<u64>,
-    pub(super) panic: Option<u64>,
-    pub(super) sleep: Option<u64>,
-    pub(super) memset: Option<Range<u64>>,
-    pub(super) table: Option<Table>,
+    pub(super) symbols: Symbols,
     /// Where it starts, if some QEMU would start it elsewhere.
     pub(super) entry: Option<u64>,
     notes: Vec<String>,
@@ -144,28 +138,6 @@ impl Kernel {
         ));
         segments.retain(|segment| (RAM_START..ram_end).contains(&segment.physical.start));
         let physical = |address| segments.iter().find_map(|part| part.to_physical(address));
-        let find = |names: &[&str], kind: SymbolKind| {
-            let named = |symbol: &_| ObjectSymbol::name(symbol).is_ok_and(|n| names.contains(&n));
-            let symbol = file
-                .symbols()
-                .filter(named)
-                .find(|symbol| symbol.kind() == kind)?;
-            let start = physical(symbol.address())?;
-            Some(start..start.saturating_add(symbol.size()))
-        };
-        let current = find(&["current"], SymbolKind::Data).filter(|at| at.end - at.start == 8);
-        // The second names are the same functions in C++.
-        let rand = find(&["rand", "_Z4randv"], SymbolKind::Text);
-        let memset = find(&["memset", "_Z6memsetPvim"], SymbolKind::Text);
-        let found = tasks.and_then(|names| table::find(&file, names));
-        let table = found.as_ref().and_then(|found| {
-            let address = physical(found.table.address)?;
-            Some(Table {
-                address,
-                link_offset: found.table.address.wrapping_sub(address),
-                ..found.table
-            })
-        });
         let lowest = &segments[0];
         let entry = physical(file.entry())
             .filter(|_| run.setup.starts_in == Mode::SupervisorMode)
@@ -175,19 +147,11 @@ impl Kernel {
             Address(entry)
         ));
         Ok(Kernel {
-            table,
+            symbols: Symbols::find(&file, tasks, physical),
             // Older versions of QEMU take even an empty segment for the kernel's start.
             entry: entry.or((qemu_start != start).then_some(start)),
             notes: misplaced.into_iter().chain(lost).collect(),
             link_offset: lowest.virtual_start.wrapping_sub(lowest.physical.start),
-            current: match found.filter(|_| table.is_some()) {
-                Some(found) => found.current.and_then(physical),
-                None => current.map(|at| at.start),
-            },
-            rand: rand.map(|at| at.start),
-            sleep: find(&["sleep"], SymbolKind::Text).map(|at| at.start),
-            panic: find(&["panic"], SymbolKind::Text).map(|at| at.start),
-            memset,
             disks: Vec::new(),
             source_root: None,
             path,

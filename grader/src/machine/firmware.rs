@@ -39,7 +39,7 @@ pub(super) enum Audience {
 }
 
 pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audience) -> Vec<u8> {
-    let memset = kernel.memset.clone().unwrap_or_default();
+    let memset = kernel.symbols.memset.clone().unwrap_or_default();
     let (layout, prompt, typed) = (
         Layout::new(kernel, run),
         &run.setup.prompt,
@@ -55,20 +55,20 @@ pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audie
         cpu_shift: run.cpu_shift.into(),
         ram_end: ram_end(run.memory_mib),
         tick_limit,
-        current: kernel.current.unwrap_or(0),
+        current: kernel.symbols.current.unwrap_or(0),
         memset: memset.start,
         memset_end: memset.end,
-        rand: kernel.rand.unwrap_or(0),
+        rand: kernel.symbols.rand.unwrap_or(0),
         rand_count: run.rand.len() as u64,
         rand_values: padded(&run.rand),
-        table: kernel.table.unwrap_or_default(),
+        table: kernel.symbols.table.unwrap_or_default(),
         stage_count: run.stages.len() as u64,
         stages: std::array::from_fn(|index| {
             stage(run.stages.get(index).unwrap_or(&Stage::default()))
         }),
         machine_mode: layout.is_machine_mode().into(),
-        panic: kernel.panic.unwrap_or(0),
-        sleep: kernel.sleep.unwrap_or(0),
+        panic: kernel.symbols.panic.unwrap_or(0),
+        sleep: kernel.symbols.sleep.unwrap_or(0),
         disk: layout.disk_image(),
         typing: wire::Typing {
             prompt_length: prompt.len() as u64,

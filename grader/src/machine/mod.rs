@@ -8,6 +8,7 @@ mod places;
 mod pty;
 mod qemu;
 mod record;
+mod symbols;
 mod table;
 
 use std::time::Duration;

@@ -63,11 +63,11 @@ impl Machine<'_> {
 
     /// What the firmware knows of the kernel's task table, if it can watch that.
     pub fn table(&self) -> Option<Table> {
-        let table = self.kernel.table.filter(|_| self.is_witnessed())?;
+        let table = self.kernel.symbols.table.filter(|_| self.is_witnessed())?;
         Some(Table {
             record_size: table.record_size,
             has_priority: table.priority.size != 0,
-            has_current: self.kernel.current.is_some(),
+            has_current: self.kernel.symbols.current.is_some(),
         })
     }
 

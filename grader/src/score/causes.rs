@@ -1,7 +1,7 @@
 //! Which failure is the first cause, and which merely follow from another.
 
 use super::{Finding, Judged, Progress, Verdict};
-use crate::cause::Check;
+use crate::cause::{Cause, Check};
 use crate::points::Points;
 use crate::suite::{Case, RuleName};
 
@@ -85,33 +85,7 @@ pub fn link(
             && judged[*at].first_finding().is_some()
     };
     let mut order: Vec<usize> = (0..judged.len()).filter(explained).collect();
-    order.sort_by_cached_key(|&at| {
-        let finding = &judged[at].result.findings[0];
-        let is_garbled = judged
-            .iter()
-            .filter_map(Judged::first_finding)
-            .any(|other| finding.is_garbled_by(other));
-        let unfounded = prerequisites(cases, at)
-            .into_iter()
-            .any(|it| judged[it].failed());
-        // A line has no tick, but a step that lacks one comes before all that need that step.
-        let lacks_a_line = |&it: &usize| {
-            let check = judged[it].first_finding().and_then(Finding::check);
-            judged[it].failed() && matches!(check, Some(Check::Expect | Check::Forbid))
-        };
-        let comes_later = prerequisites(cases, at).iter().any(lacks_a_line);
-        let is_second_hand = matches!(judged[at].progress, Progress::CutShort | Progress::NotBegun);
-        let with_other_numbers = !cases[at].extends.is_empty();
-        (
-            !judged[at].failed(),
-            comes_later,
-            is_symptom(finding) || is_garbled,
-            with_other_numbers,
-            moment(finding),
-            is_second_hand,
-            unfounded,
-        )
-    });
+    order.sort_by_cached_key(|&at| lateness(cases, judged, at));
     let mut causes: Vec<usize> = Vec::new();
     for at in order {
         let finding = &judged[at].result.findings[0];
@@ -145,6 +119,35 @@ pub fn link(
     causes.first().map(|&at| cases[at].name.clone())
 }
 
+/// Orders testcases so that the first is likeliest to hold the mistake itself, and not an effect of it.
+fn lateness(cases: &[&Case], judged: &[Judged], at: usize) -> impl Ord + use<> {
+    let finding = &judged[at].result.findings[0];
+    let is_garbled = judged
+        .iter()
+        .filter_map(Judged::first_finding)
+        .any(|other| finding.is_garbled_by(other));
+    let unfounded = prerequisites(cases, at)
+        .into_iter()
+        .any(|it| judged[it].failed());
+    // A line has no tick, but a step that lacks one comes before all that need that step.
+    let lacks_a_line = |&it: &usize| {
+        let check = judged[it].first_finding().and_then(Finding::check);
+        judged[it].failed() && matches!(check, Some(Check::Expect | Check::Forbid))
+    };
+    let comes_later = prerequisites(cases, at).iter().any(lacks_a_line);
+    let is_second_hand = matches!(judged[at].progress, Progress::CutShort | Progress::NotBegun);
+    let with_other_numbers = !cases[at].extends.is_empty();
+    (
+        !judged[at].failed(),
+        comes_later,
+        is_symptom(finding) || is_garbled,
+        with_other_numbers,
+        moment(finding),
+        is_second_hand,
+        unfounded,
+    )
+}
+
 /// Whether `later` is what a kernel with the mistake `cause` is bound to show.
 fn explains(cause: &Finding, later: &Finding) -> bool {
     let of_schedule =
@@ -155,7 +158,9 @@ fn explains(cause: &Finding, later: &Finding) -> bool {
             Check::Snapshot | Check::Progress | Check::Rule(RuleName::Share | RuleName::Starvation)
         )
     );
-    of_schedule && is_bound || later.is_garbled_by(cause)
+    // A thread that goes on at the wrong instruction may do anything.
+    let runs_wild = matches!(cause.cause, Some(Cause::LostPc | Cause::PcAdvanced));
+    runs_wild || of_schedule && is_bound || later.is_garbled_by(cause)
 }
 
 fn is_symptom(finding: &Finding) -> bool {

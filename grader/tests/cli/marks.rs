@@ -68,6 +68,27 @@ proptest! {
 }
 
 #[test]
+fn a_refill_that_ends_a_round_early_earns_a_crashing_kernel_nothing() {
+    let alone = score(&faults::grade("wild-store"));
+    assert!(score(&faults::grade("wild-store+early-refill")) <= alone);
+}
+
+#[test]
+fn what_goes_wrong_after_a_lost_pc_is_not_blamed_on_other_code() {
+    let desk = Desk::new();
+    desk.kernel("advances-sepc+late-wrong-pick");
+    let report = desk.tickmark("grade vmlinux -s sys2-2023").exits(1).stdout;
+    let errors: Vec<_> = report
+        .lines()
+        .filter(|it| it.starts_with("error"))
+        .collect();
+    assert!(
+        matches!(errors[..], [only] if only.contains("loses sepc")),
+        "{report}"
+    );
+}
+
+#[test]
 fn each_mark_says_why() {
     let result = grade("handout-only");
     let mark = |name| case(&result, name)["mark"].as_str().unwrap();

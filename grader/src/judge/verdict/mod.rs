@@ -5,7 +5,7 @@ mod gaps;
 mod standing;
 
 use super::Output;
-use super::pass::{CaseProgress, Pass};
+use super::pass::{CaseProgress, OF_ROUNDS, Pass};
 use super::timeline::timeline;
 use crate::recording::{Recording, Seen};
 use crate::rules::snapshot::Transcript;
@@ -182,10 +182,12 @@ impl<'a> Judgement<'a> {
     fn shown(&self, outcomes: &[(RuleName, Outcome)], unbroken: bool) -> Shown {
         let state = &self.pass.schedule.state;
         let has_run = self.pass.machine.is_none() || state.ticks_shown > 0;
+        let needs_round = |name| rule(name).watch.is_some() || name == RuleName::Resume;
+        let has_whole_round = state.round > 1 && self.pass.rules.departures(&OF_ROUNDS).is_empty();
         let tried = |(name, outcome): &(RuleName, Outcome)| match outcome {
             Outcome::Held if rule(*name).is_milestone => true,
             // In a storm of one interrupt, threads take turns without ever running.
-            Outcome::Held => has_run && (rule(*name).watch.is_none() || state.round > 1),
+            Outcome::Held => has_run && (has_whole_round || !needs_round(*name)),
             Outcome::Reached | Outcome::NotJudged(_) => true,
             Outcome::Broken(_) | Outcome::Unsure(_) => false,
         };

@@ -52,15 +52,24 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
         ),
         // The firmware repairs each loss, so the whole run can be waited for, to name them all.
         _ if !evidence.is_over() => Outcome::Held,
-        // A register that is saved on top of the `pid` may be harmless until it holds a mark.
-        ([], []) => (evidence.machine)
-            .and_then(|machine| super::claims::overwritten_pid(evidence, machine))
-            .map_or(Outcome::Held, Outcome::Broken),
+        ([], []) => saved_over_pid(evidence).map_or(Outcome::Held, Outcome::Broken),
         ([], floats) => Outcome::Broken(describe(evidence, floats, &FLOAT_NAMES, |_, _| {
             Cause::LostFloat
         })),
         (losses, _) => Outcome::Broken(describe(evidence, losses, &NAMES, cause)),
     }
+}
+
+/// A register that is saved on top of the `pid` may do no harm until it holds a mark. If it did
+/// before, the rule `current` has that bug.
+fn saved_over_pid(evidence: &Evidence) -> Option<Finding> {
+    let machine = evidence.machine?;
+    let whole_run = Decisions {
+        all: &machine.observed.decisions,
+        ..machine
+    };
+    let marked_from = Some(machine.all.first()?.tick);
+    super::claims::overwritten_pid(evidence, whole_run).filter(|it| it.tick >= marked_from)
 }
 
 fn lost_pc(machine: Decisions) -> Option<(usize, Resume)> {
