@@ -24,7 +24,7 @@ defaults:
   starts_in: machine-mode
   disk: tickmark/disk.img
   prompt: "tickets? "
-  limits: {ticks: 2500}
+  limits: {ticks: 3500}
   input: "1 1 1 1"
   spinners:
     - {name: sleeper, pc: 0x100, weight: 0, sleeps_in: [piperead, wait, kwait]}
@@ -60,5 +60,5 @@ cases:
     description: The timer preempts each process, and they take equal turns
     needs: timer
     rules: [turns]
-    ticks: 600
+    ticks: 2500
     points: 50

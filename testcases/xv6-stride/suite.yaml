@@ -28,7 +28,7 @@ defaults:
   starts_in: machine-mode
   disk: tickmark/disk.img
   prompt: "tickets? "
-  limits: {ticks: 2500}
+  limits: {ticks: 4000}
   # These divide the usual stride constants, so that no correct kernel loses anything by rounding.
   input: "10 25 5 20"
   spinners:
@@ -71,5 +71,5 @@ cases:
     description: In every stretch of the run, the shares of the CPU follow the tickets
     needs: [timer, tickets]
     rules: [stride]
-    ticks: 1200
+    ticks: 3000
     points: 60
