@@ -65,7 +65,7 @@ impl Autograder<'_> {
             "@ARGUMENTS@",
             &words.or_usage("bad argument for the grader")?,
         );
-        // A script saved on Windows would not run.
+        // A script saved on Windows would not run with its byte order mark and CRLF line ends.
         let setup = format!(
             "{SETUP}\n{}",
             self.setup

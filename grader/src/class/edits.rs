@@ -12,14 +12,14 @@ use crate::error::{Blame, Result};
 use crate::submission::shown;
 use crate::text::digits;
 
-/// Writes the file `name`, and gives the hash by which the next run knows that nobody has edited it.
+/// Writes the file `name`, and gives the hash by which the next run can tell if it was edited.
 pub fn replace_sparing_edits(store: &Store, name: &str, content: &[u8]) -> Result<String> {
     let path = store.folder().join(name);
     let old = match fs::read(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         old => Some(old.or_host(format_args!("cannot read {}", shown(&path)))?),
     };
-    // Version 1 kept no hashes.
+    // A manifest of version 1 has no hashes, so an edit can then only be suspected.
     let written = store.earlier().and_then(|it| it.written.get(name));
     if let Some(old) = old.filter(|old| old != content && Some(&hash(old)) != written) {
         let copy = name_of_copy(store, name, &old);

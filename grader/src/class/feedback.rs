@@ -49,7 +49,8 @@ pub fn render(all: &[Standing], roster: Option<&Roster>, store: &Store) -> Resul
     finish(zip)
 }
 
-/// There is none where the platform would not take the report, or would give it to somebody else.
+/// The report's path in the zip. There is none where the platform would not take the report, or
+/// would give it to somebody else.
 fn entry(standing: &Standing, worksheet: Option<&Roster>) -> Option<String> {
     let listed = &standing.listed;
     let is_taken = |id: &str| worksheet.is_some_and(|it| it.people.iter().any(|it| it.id == id));

@@ -107,13 +107,15 @@ pub fn not_replaced(earlier: &[Listed], students: &[Listed]) -> Vec<Listed> {
     )
 }
 
-/// What two hand-ins of one student may share. An upload keeps its id when Canvas reveals the names.
+/// The keys by which two hand-ins are known to be one student's. The upload's id is one, since it
+/// stays the same when Canvas reveals the names after anonymous grading.
 fn keys(student: &str, key: String, upload: Option<u64>) -> impl Iterator<Item = String> + use<> {
     let upload = upload.map(|id| format!("/upload/{id}"));
     [student.into(), key].into_iter().chain(upload)
 }
 
-/// An earlier run may have read the same `files` otherwise, such as a section as a student.
+/// The students of `earlier` who have no key in `known`, and whose file is neither among `files`
+/// nor a folder above one. An earlier run may have taken a section's folder for a student.
 fn without(
     earlier: &[Listed],
     known: impl Iterator<Item = String>,
@@ -145,7 +147,7 @@ impl Changes {
         for new in now.iter().filter(|_| !earlier.is_empty()) {
             let Some(old) = by_key.get(&new.key()) else {
                 changes.added += 1;
-                // An override for a student without a hand-in would otherwise hide the one that came.
+                // Say so, or an override set while the hand-in was missing would hide its result.
                 if let Some((mark, earned)) = new.overridden.zip(new.earned) {
                     changes.moved.push(format!(
                         "{} keeps the override of {mark}; the testcases gave {earned}",

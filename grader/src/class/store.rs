@@ -100,7 +100,8 @@ impl Store {
         ];
         let path = paths.iter().find(|path| path.exists());
         let mut last = path.map(|path| Manifest::read_file(path)).transpose()?;
-        // Version 1 kept no marks, and a regrade is about to replace the results that have them.
+        // A manifest of version 1 has no marks. Read them now, before a regrade replaces the
+        // results.
         for listed in last.iter_mut().flat_map(|it| &mut it.students) {
             if listed.outcome == Outcome::Graded && listed.earned.is_none() {
                 listed.earned = self.load(&listed.student).ok().map(|it| it.score);

@@ -10,7 +10,8 @@ use crate::report::class::{self, Row, Status};
 
 const FIRST: [&str; 4] = ["student", "verdict", "score", "max_score"];
 const NEXT: [&str; 3] = ["file", "first_cause", "remarks"];
-/// These came later. They stand last and yield their name to a testcase, so no column has moved.
+/// These columns stand last. If a testcase has one of these names, the testcase's column keeps it
+/// and this one is headed, say, `late (student)`.
 const LAST: [&str; 4] = ["id", "late", "earned", "override"];
 
 pub fn grades(all: &[Standing], terms: &Terms) -> Vec<u8> {
@@ -69,7 +70,7 @@ fn line(standing: &Standing, terms: &Terms) -> Vec<String> {
     line
 }
 
-/// The standing that speaks for a row of the roster: the teacher's word, or else a result.
+/// The standing that fills a row of the roster: one with an override, or else one with a result.
 pub fn speaker(all: &[Standing], row: usize) -> Option<&Standing> {
     let theirs = all.iter().filter(|it| it.rows.contains(&row));
     theirs.max_by_key(|it| (it.listed.overridden.is_some(), it.listed.earned.is_some()))

@@ -16,7 +16,7 @@ use crate::sandbox::Sandbox;
 
 /// The most that a decompressor may allocate: enough for the highest preset of xz and 7-Zip.
 const DECODER_KIB: u32 = 300 << 10;
-/// The most that may describe one entry of a tar, or be the target of a link.
+/// The most bytes that the header of a tar entry, or the target of a link, may have.
 const HEADER_BYTES: u64 = 64 << 10;
 
 /// The flag by which an entry of a zip says that its name is UTF-8.

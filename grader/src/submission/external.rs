@@ -21,7 +21,8 @@ const PROGRAMS: [(&str, &[&str]); 5] = [
 const INSTALL: &str =
     "Install bsdtar (the package `libarchive-tools` on Debian and Ubuntu), unar or unrar.";
 
-/// Debian's 7-Zip has no rar decoder, so that its failure says nothing about a file.
+/// Whether a failure of `program` shows that the archive is bad. Debian's 7-Zip has no rar decoder,
+/// so it fails on good files too.
 fn is_reliable(program: &str) -> bool {
     !program.starts_with("7z")
 }

@@ -11,7 +11,7 @@ use crate::suite::BuildSpec;
 
 const UNREADABLE: &str = "cannot read the submission";
 
-/// Of a larger file, nobody asks whether it names another.
+/// [`mentions`] does not search a file that is larger than this.
 const MAX_SOURCE_BYTES: u64 = 1 << 20;
 
 /// A private tree with a lab in it, to which files can be added.

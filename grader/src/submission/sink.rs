@@ -118,7 +118,7 @@ impl<'a> Sink<'a> {
     }
 
     pub(super) fn link(&mut self, name: &Path, target: PathBuf) -> Result<(), Trouble> {
-        // Links wait in memory, so that a long one counts as many.
+        // Links wait in memory until `finish`, so a long one is charged as several files.
         for _ in 0..(name.as_os_str().len() + target.as_os_str().len()) / 128 {
             self.quota.take(0)?;
         }

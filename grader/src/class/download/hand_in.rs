@@ -6,7 +6,7 @@ use super::identity::{self, Identity, Origin};
 use super::part::{Kind, Part};
 use crate::class::some_of;
 
-/// A number that more students share is a date or a course's.
+/// A number that more students than this share is taken for a date or a course number.
 const MAX_NAMESAKES: usize = 3;
 const SEPARATORS: [char; 3] = ['_', '-', ' '];
 

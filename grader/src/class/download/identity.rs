@@ -198,7 +198,7 @@ pub fn without_part(name: &str) -> String {
     PART.replace(name, "").into()
 }
 
-/// How late a hand-in its name says it is.
+/// The revision that a name claims: 2 for `lab_v2.zip` or `lab (2).zip`, and 0 for `lab.zip`.
 pub fn revision(name: &str) -> u64 {
     unrevised(stem(name)).1
 }

@@ -76,7 +76,8 @@ impl Walk<'_> {
         Ok(root)
     }
 
-    /// A class of one has a lone folder too, and so has the download of one section.
+    /// Whether a lone folder only wraps the class. It may instead be the only student's folder, or
+    /// the only section's.
     fn is_wrapper(&self, only: &Entry) -> Result<bool> {
         if !only.path.is_dir() || only.path.is_symlink() {
             return Ok(false);

@@ -23,7 +23,7 @@ static OFFICE: LazyLock<Regex> =
 static DOCUMENT: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?i)\.(?:pdf|docx?|pptx?|md|txt|html?|png|jpe?g)$"));
 
-/// In the order in which a part is preferred for grading.
+/// Ordered from the least to the most likely to be the lab.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Table,

@@ -93,7 +93,8 @@ fn title_and_id(header: &str) -> Option<(&str, &str)> {
     id.parse::<u64>().is_ok().then_some((title, id))
 }
 
-/// A part of a title is never enough, since `Lab 1` would then find `Lab 10`.
+/// The column of the assignment `wanted`, or of the only one. A part of a title is never enough,
+/// since `Lab 1` would then find `Lab 10`.
 fn choose(header: &Row, students: &[usize], wanted: Option<&str>) -> Result<usize, String> {
     let mut all: Vec<_> = (0..header.cells.len()).collect();
     all.retain(|column| !students.contains(column));

@@ -28,7 +28,7 @@ impl Person {
         parts.join("_")
     }
 
-    /// The name from each of its words on, since `Doe, Jane` is also `Jane Doe`.
+    /// Each rotation of the name's words, [`squashed`], since `Doe, Jane` is also `Jane Doe`.
     fn spellings(&self) -> impl Iterator<Item = String> {
         let words: Vec<_> = self.name.split([' ', ',']).map(squashed).collect();
         let rotated = move |at: usize| [&words[at..], &words[..at]].concat().concat();
@@ -102,7 +102,8 @@ impl Roster {
         self.rows(|person| Some(&*person.id) == id && fits(person))
     }
 
-    /// The platform vouches for the name. A number in a file's name is only the student's word.
+    /// Matches a hand-in from a platform that the roster is not from. The platform's name for the
+    /// student counts first, since a number in a file's name is only what the student typed.
     fn of_another_platform(
         &self,
         name: &str,

@@ -1,4 +1,4 @@
-//! Reads tables as people save them, and writes tables that no spreadsheet obeys.
+//! Reads tables as people save them, and writes tables in which no cell can run as a formula.
 
 mod write;
 mod xlsx;

@@ -19,7 +19,7 @@ pub use seating::seat;
 
 #[derive(Clone)]
 pub struct Standing {
-    /// A student who is only on the roster has one with no files.
+    /// For a student who is only on the roster, this has a name and no files.
     pub listed: Listed,
     /// Whose folder has the report. For a member of a team, that is the team's.
     pub reported_as: Option<String>,

@@ -20,7 +20,7 @@ impl Combined {
 }
 
 impl Assembled<'_> {
-    /// The main part, where no source file could change it.
+    /// The main part's path, unless separate source files came with it and have to be merged in.
     pub fn as_handed_in(&self) -> Option<&Path> {
         let main = self.main.filter(|_| self.loose.is_empty())?;
         Some(&main.path)

@@ -18,7 +18,7 @@ use crate::submission::{Fit, Search, Submission, Trouble, digest, hex, mentions}
 /// How far below a student's folder a repository is looked for.
 const GIT_DEPTH: usize = 4;
 
-/// With more labs than this beside the one that is graded, they are hardly one student's.
+/// If more labs than this lie beside the graded one, they are probably several students'.
 const MAX_VERSIONS: usize = 2;
 
 /// Canvas renames a second upload of `proc.c` to `proc-1.c`.
