@@ -13,7 +13,7 @@ const FIRST_GAP: u64 = 16_000;
 const LONGEST_GAP: u64 = 1_000_000;
 /// Quiet samples that are taken at the shortest gap.
 const QUICK_SAMPLES: u32 = 6;
-/// Spins that make a hang, where no tick can end them.
+/// So many samples in a row that find a spin are a hang, if no tick can end the spin.
 pub const HUNG_SPINS: u32 = 200;
 /// Words at the top of the stack that count as state: unoptimised code keeps its variables there.
 const LOCALS: u64 = 16;
@@ -77,7 +77,8 @@ impl Activity {
 
     pub fn sample(&mut self, hart: &Hart, memory: &Memory) -> Doing {
         let mut worked = core::mem::take(&mut self.worked);
-        // In the fourth minute, the clock's values are addresses in RAM too.
+        // In a run's fourth minute the clock passes 0x8000_0000, so a time that the kernel has just
+        // read looks like a pointer into RAM. It must not count as work.
         let now = clock::now();
         for &value in hart.x.iter().filter(|&&value| is_pointer(value, memory)) {
             worked |= !clock::is_just_before(value, now) && self.is_new(value);

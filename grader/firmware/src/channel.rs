@@ -7,7 +7,8 @@ use crate::{clock, devices, link, putchar};
 pub struct Channel {
     queue: Queue,
     history: History,
-    /// The report of a tick, which is sent only if something else follows before it is dropped.
+    /// The report of a tick that may turn out to be uneventful. It is sent ahead of the next byte
+    /// or message, unless `drop_tick` discards it first.
     held_tick: Option<[u64; MAX_FIELDS]>,
 }
 

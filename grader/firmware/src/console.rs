@@ -10,7 +10,7 @@ const FLOOD: u64 = 128 << 10;
 const CHATTER: u64 = 16 << 10;
 /// So is one that prints this much, even in a patient run, which would otherwise end in a flood.
 const ENDLESS_CHATTER: u64 = 64 << 10;
-/// The same as [`CHATTER`], where it was doing so at the last tick too.
+/// Replaces [`CHATTER`] if the kernel was already printing to pass the time before the last tick.
 const MORE_CHATTER: u64 = 256;
 
 #[derive(Default)]
@@ -67,7 +67,7 @@ impl Firmware {
         }
     }
 
-    /// Called after an SBI call. A line that has begun may go on by the short way.
+    /// Called after an SBI call. Lets [`crate::putchar`] append the rest of a line that has begun.
     pub fn let_line_go_on(&mut self) {
         if self.console.in_line && !self.devices.keyboard.awaits_prompt() {
             self.console.lowest_sp = self.console.lowest_sp.min(self.hart.x[SP]);

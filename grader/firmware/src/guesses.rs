@@ -6,8 +6,8 @@ use crate::wire::{Guess, Kind};
 
 /// A loop that counts for this many instructions is taken never to end, even in a patient run.
 const ENDLESS: u64 = 400_000_000;
-/// A patient run with a task table waits for this many instructions of such loops in all. Its
-/// schedule can be judged without the threads' help after that.
+/// A patient run with a task table sits through this many instructions of counting loops in all,
+/// and then skips them too. From then on, the table alone is enough to judge the schedule.
 const PATIENCE: u64 = 2_000_000_000;
 
 #[derive(Default)]
@@ -31,13 +31,14 @@ impl Firmware {
         }
     }
 
-    /// Whether to take the kernel for waiting, though it is not seen to spin.
+    /// Whether to assume that the kernel only waits, though it has not been proved to spin.
     pub fn guesses_that_it_waits(&mut self) -> bool {
         self.guesses.waited += self.activity.gap;
         self.guesses_that_it_waits_or(self.activity.total >= ENDLESS)
     }
 
-    /// `is_endless` says that the loop has outlasted even a patient run's patience.
+    /// The same decision, where the caller says whether the loop has lasted so long that even a
+    /// patient run should skip it.
     pub fn guesses_that_it_waits_or(&mut self, is_endless: bool) -> bool {
         let tired = self.tasks.is_watched()
             && self.guesses.waited >= PATIENCE

@@ -73,7 +73,8 @@ pub fn send(bytes: &[u8]) {
         (register::STATUS, DRIVER_READY),
         (register::QUEUE_NOTIFY, QUEUE),
     ] {
-        // SAFETY: a register of the device, which touches `ring` and `bytes` only until the wait ends.
+        // SAFETY: a register of the device, which touches `ring` and `bytes` only until the wait
+        // ends.
         unsafe { ((LINK + register) as *mut u32).write_volatile(value) }
     }
     wait_until_taken(ring);

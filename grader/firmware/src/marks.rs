@@ -119,8 +119,8 @@ impl Marks {
 }
 
 impl Preempted {
-    /// Threads often wait at the very same instruction, where a lost `sepc` would not show. So it is
-    /// moved a little, by another distance at each tick, and stays an address of code.
+    /// Threads often wait at the very same instruction, where a lost `sepc` would not show. So it
+    /// is moved a little, by another distance at each tick, and stays an address of code.
     fn marked_pc(&self) -> u64 {
         self.at.pc.wrapping_add(64 * (self.tick % 4))
     }
@@ -132,7 +132,8 @@ impl Preempted {
         }
     }
 
-    /// Whether this is the thread going on, though with a drifted sp or in a borrowed address space.
+    /// Whether this is the thread going on, though with a drifted sp or in a borrowed address
+    /// space.
     ///
     /// A new thread's first `sret` carries leftover tags too, but it has a stack and a pc of its
     /// own, and the handler's calls have overwritten ra.

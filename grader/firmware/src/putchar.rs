@@ -2,7 +2,8 @@
 //!
 //! A whole trap into the firmware costs the host as much as a thousand instructions. So once a line
 //! has begun, the trap vector itself appends each further byte to the channel. A line's first byte,
-//! its newline, and a call from deeper in the stack than the last all take the long way.
+//! its newline, and a call from deeper in the stack than any before it in the line all take the
+//! long way.
 
 use core::mem::offset_of;
 use core::ops::Range;

@@ -22,7 +22,8 @@ impl Firmware {
         self.config.stages[..self.config.stage_count as usize].get(self.stages.index)
     }
 
-    /// A stage's marks wait for its first refill, which still belongs to the stage before.
+    /// Whether ticks mark registers now. A stage that asks for marks gets them only after its first
+    /// refill, because that refill still belongs to the stage before.
     pub fn marks_registers(&self) -> bool {
         let staged = self.stage().is_some_and(|stage| stage.mark_registers != 0);
         self.config.mark_registers != 0 || staged && self.stages.rounds > 0

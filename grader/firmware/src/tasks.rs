@@ -33,7 +33,8 @@ pub struct Changes {
 pub struct Tasks {
     table: &'static Table,
     reported: [Task; MAX_TASKS],
-    /// Which slots have held a PID from 1 to the size of the table. A bug may write a 0 there later.
+    /// Which slots have held a PID from 1 to the size of the table. A bug may write a 0 there
+    /// later.
     is_thread: [bool; MAX_TASKS],
     current: u64,
     /// The record of the thread on the CPU, into which its stack must not grow.
@@ -94,7 +95,8 @@ impl Tasks {
         changes
     }
 
-    /// Gives each thread that `chosen` accepts its number: the first number goes to the first thread.
+    /// Gives each thread that `chosen` accepts its number: the first number goes to the first
+    /// thread.
     pub fn write(
         &self,
         field: Field,
@@ -152,7 +154,8 @@ fn read(table: &Table, slot: u64, reported: &Task, memory: &Memory) -> Option<Ta
     (!unused).then_some(task)
 }
 
-/// The page table comes last: while a process runs, it need not map the kernel.
+/// The physical address of a task record. The page table is tried last, because the one in use
+/// while a process runs need not map the kernel.
 fn physical(table: &Table, address: u64, memory: &Memory) -> Option<u64> {
     let as_linked = address.wrapping_sub(table.link_offset);
     match [as_linked, address]

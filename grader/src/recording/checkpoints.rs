@@ -7,10 +7,11 @@ use std::ops::ControlFlow;
 
 use super::{Recording, Seen};
 
-/// So much output without a tick counts as one, so that a kernel which only prints is stopped.
+/// So much output without a tick counts as a tick, so that a kernel which only prints is stopped.
 const UNTICKED_BYTES: usize = 2048;
-/// These two count ticks.
+/// While stages are running, at least so many ticks lie between two checkpoints.
 const FIRST_STAGED_GAP: u64 = 150;
+/// The next checkpoint comes so many ticks after the last stage has ended.
 const LAST_ROUND_ENDS_WITHIN: u64 = 3;
 
 #[derive(Default)]
@@ -75,7 +76,7 @@ impl Checkpoints {
     }
 }
 
-/// Shows `look` a saved run at the points at which it saw the live one.
+/// Calls `look` with the part of a saved run that had arrived at each checkpoint, until it breaks.
 pub fn replay(whole: &Recording, mut look: impl FnMut(&Recording) -> ControlFlow<()>) {
     let mut checkpoints = Checkpoints::default();
     let mut part = Recording {

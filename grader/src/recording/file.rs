@@ -72,7 +72,8 @@ pub fn read(from: impl BufRead) -> Result<Vec<Recording>, Unreadable> {
     Ok(runs)
 }
 
-/// Each byte is stored as the character of that number, which loses nothing and keeps ASCII legible.
+/// Each byte is stored as the character of that number, which loses nothing and keeps ASCII
+/// legible.
 pub(super) mod bytes_as_text {
     use serde::{Deserialize, Deserializer, Serializer, de};
 

@@ -16,7 +16,7 @@ pub use checkpoints::{Checkpoints, replay};
 pub use decode::Decoder;
 pub use witness::*;
 
-/// How often a second the machine's clock counts.
+/// How many times a second the machine's clock counts.
 pub const CLOCK_HZ: u64 = 10_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,8 +1,9 @@
 //! What the grader and its firmware say to each other. Both compile this file.
 //!
-//! Only the firmware can write to QEMU's terminal, so every byte there is one that the kernel printed
-//! or part of a message. A message is [`MARK`], the byte of its [`Kind`], and that kind's fields. A `MARK`
-//! that the kernel prints travels as [`Kind::Mark`], which is why no kernel can forge a message.
+//! Only the firmware can write to QEMU's terminal, so every byte there is one that the kernel
+//! printed or part of a message. A message is [`MARK`], the byte of its [`Kind`], and that kind's
+//! fields. A `MARK` that the kernel prints travels as [`Kind::Mark`], which is why no kernel can
+//! forge a message.
 //!
 //! Each field is XORed with the same field of the last message of its kind, and sent six bits a
 //! byte, lowest first.
@@ -149,11 +150,11 @@ pub enum Stop {
 pub enum Guess {
     /// The firmware filled pages in the place of the kernel's `memset`.
     Fill,
-    /// Before the first tick, it took a loop that does not spin for a wait.
+    /// Before the first tick, the firmware assumed that a loop was only waiting, without proof.
     StartUp,
-    /// It did so after the first tick.
+    /// The firmware made the same assumption after the first tick.
     Loop,
-    /// A patient run had waited for such loops for so long that it did so too.
+    /// A patient run had sat through so many instructions of such loops that it began to skip them.
     Tired,
 }
 

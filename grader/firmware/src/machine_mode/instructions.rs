@@ -59,7 +59,8 @@ impl Default for Registers {
 }
 
 impl Monitor<'_> {
-    /// Carries out the instruction that trapped, if machine mode may use it and the kernel is there.
+    /// Carries out the instruction that trapped, if machine mode may use it and the kernel is
+    /// there.
     pub(super) fn emulate_machine_instruction(&mut self) -> Option<()> {
         self.in_machine_mode().then_some(())?;
         match self.firmware.trapped_instruction() {

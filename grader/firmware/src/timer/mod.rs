@@ -13,7 +13,7 @@ const NEVER: u64 = u64::MAX;
 /// A deadline further off than a day is a way to turn the timer off.
 const HORIZON: u64 = 24 * 3600 * 10_000_000;
 
-/// Settings of the timer that are reported between two ticks.
+/// At most so many settings of the timer are reported between two ticks.
 const REPORTED_SETTINGS: u32 = 2;
 /// Output waits for a full buffer, but not for longer than this many samples.
 const SAMPLES_PER_FLUSH: u32 = 256;

@@ -1,7 +1,8 @@
 //! The two ways in which a tick reaches the supervisor.
 //!
-//! Usually it is the supervisor's own timer interrupt. A kernel with a machine mode may instead take
-//! the timer there, and relay it as a software interrupt. The tick is then that second interrupt.
+//! Usually it is the supervisor's own timer interrupt. A kernel with a machine mode may instead
+//! take the timer there, and relay it as a software interrupt. The tick is then that second
+//! interrupt.
 
 use super::Timer;
 use crate::csr::{self, interrupt};
@@ -11,7 +12,8 @@ use crate::hart::cause;
 pub enum Route {
     #[default]
     Direct,
-    /// `raised` says that machine mode has relayed a tick which the supervisor was not seen to take.
+    /// `raised` says that machine mode has relayed a tick which the supervisor was not seen to
+    /// take.
     Relayed { raised: bool },
 }
 

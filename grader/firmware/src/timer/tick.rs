@@ -12,7 +12,8 @@ const HUNG_STALE_TICKS: u32 = 200;
 /// From this `cpu_shift` on, the time that it takes to witness a tick is taken off the clock.
 const SLOW_SHIFT: u64 = 4;
 
-/// So many ticks in a row in which nothing happens are reported, and then four in a second.
+/// So many uneventful ticks in a row are reported. After that, one is reported only when
+/// `LONGEST_UNREPORTED` clock steps, a quarter of a second, have passed since the last report.
 const ALWAYS_REPORTED: u64 = 3;
 const LONGEST_UNREPORTED: u64 = 2_500_000;
 
@@ -32,7 +33,8 @@ impl Firmware {
             self.hart.enter_trap(self.timer.cause(), 0);
             self.witness_tick();
         }
-        // Within its own handler a tick is still pending, but it is no news.
+        // A tick stays pending until its handler sets the timer. That is not a new tick, so it
+        // needs no decoy.
         if self.timer.in_handler && self.timer.last_tick >= self.timer.deadline {
             return;
         }
@@ -121,7 +123,8 @@ impl Firmware {
         self.sample_soon();
     }
 
-    /// A timer may be a thousand times as fast as the scheduler. Most of its ticks are only counted.
+    /// A timer may be a thousand times as fast as the scheduler. Most of its ticks are only
+    /// counted.
     fn may_leave_unreported(&self, now: u64) -> bool {
         let Timer {
             uneventful,

@@ -9,12 +9,14 @@ use crate::{Firmware, clock, spin};
 const SPIN_PATIENCE: u32 = 2;
 /// The same for a changing loop: about 300,000 instructions.
 const COUNT_PATIENCE: u32 = 13;
-/// And before the first tick, about 20 million: a delay loop in start-up must not lose the race.
+/// Replaces [`COUNT_PATIENCE`] before the first tick: about 20 million instructions, so that a
+/// delay loop in start-up is not interrupted by a tick that would really have come after it.
 const START_UP_PATIENCE: u32 = 36;
 
 /// Instructions without work that make a hang.
 const HUNG_WASTED: u64 = 1_500_000_000;
-/// Fewer do in a tick's handler, which has no start-up to get through.
+/// The same limit within a tick's handler. It is lower, as a handler has no start-up to get
+/// through.
 const HUNG_WASTED_IN_HANDLER: u64 = 300_000_000;
 /// So many instructions for each byte of RAM make a hang too, even if they are work. That leaves
 /// room to clear all of RAM three times at `-O0`.
@@ -46,7 +48,7 @@ impl Firmware {
                     self.creep_with_clock_watcher();
                 }
             }
-            // The tick will be held off, so be surer.
+            // The kernel cannot take a tick now, so ask for more samples before skipping.
             Doing::Spin if self.activity.spins >= COUNT_PATIENCE => self.skip_to_deadline(),
             Doing::Count if quiet >= patience => self.hurry_clock_watcher(),
             _ => {}
@@ -116,7 +118,8 @@ impl Firmware {
 
     pub fn on_wfi(&mut self) {
         let other_interrupt = csr::read!("sip") & csr::read!("sie") & !interrupt::TIMER != 0;
-        // `wfi` may end for no reason, so where the kernel seems stuck the samples decide.
+        // `wfi` may return at any time. So if the timer is masked it simply returns, and the
+        // samples decide whether the kernel hangs.
         if !other_interrupt && self.timer.is_unmasked() {
             self.jump_to_deadline();
         }
