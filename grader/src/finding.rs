@@ -12,7 +12,7 @@ use crate::suite::RuleName;
 pub struct Finding {
     /// The rule's name, such as `pick`.
     pub rule: String,
-    /// What kind of mistake it is. A failed build has none, and nor has a result of the first release.
+    /// What kind of mistake it is. `None` for a failed build, and in a saved result that lacks it.
     #[serde(default)]
     pub cause: Option<Cause>,
     /// The thread that the message is about.
@@ -58,7 +58,8 @@ impl Finding {
         self.cause.map(Cause::check)
     }
 
-    /// Whether this may be no more than `other`, a lost register, garbling what a thread prints.
+    /// Whether this finding may be only an effect of `other`: a lost register can garble the PID or
+    /// the local variable that a thread prints.
     pub fn is_garbled_by(&self, other: &Finding) -> bool {
         let is_printed = self.cause == Some(Cause::FalseLine)
             || self.check() == Some(Check::Rule(RuleName::Local));

@@ -28,7 +28,8 @@ impl Address {
         self.0.wrapping_sub(1) / PAGE
     }
 
-    /// A record and its stack may be reached through different mappings of the same gigabyte.
+    /// Whether this stack pointer lies in the page of `record`. The two may be reached through
+    /// different mappings of the same gigabyte, so only their offsets in it are compared.
     pub fn is_stack_in_page_of(self, record: Address) -> bool {
         const PAGES_PER_GIGABYTE: u64 = (1 << 30) / PAGE;
         self.stack_page()

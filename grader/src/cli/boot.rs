@@ -25,7 +25,7 @@ pub struct BootArgs {
 }
 
 impl BootArgs {
-    /// Checks the call first and this machine second, and only then calls `work`.
+    /// Checks the arguments, then that this machine can grade, and only then calls `work`.
     pub fn with_grader<T>(&self, work: impl FnOnce(Grader) -> Result<T>) -> Result<T> {
         let suite = self.suite.load()?;
         let reading = format_args!("cannot read {}", self.submission.display());

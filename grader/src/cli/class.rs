@@ -124,7 +124,8 @@ impl Class {
         Ok(summarize(&tally?, &self.out))
     }
 
-    /// Gives the real paths of the teacher's own files, which are no students' if they lie in the class.
+    /// Checks the class's path and `--out`. Returns the real paths of the roster, the handout and
+    /// `--out`, so that none of them is taken for a submission if it lies inside the class.
     fn check_paths(&self) -> Result<Vec<PathBuf>> {
         let name = shown(&self.class);
         let class = self.class.canonicalize();

@@ -33,8 +33,8 @@ const FIRMWARE_WORDS: [&str; 12] = [
     "RustSBI",
 ];
 
-/// Of a kernel's first lines, one has such a word. A log that starts in mid-run opens with
-/// lines that come every tick or round, and these have none.
+/// A kernel's first lines count as a boot only if one holds such a word. A log that starts in
+/// mid-run opens with lines that repeat every tick or round, and those must not count.
 const BOOT_WORDS: [&str; 9] = [
     "init",
     "boot",

@@ -9,7 +9,7 @@ use super::{Event, Kind, Reading, stream, understand};
 use crate::ids::Pid;
 use crate::suite::Patterns;
 
-/// So many running lines show how a kernel words them.
+/// The survey of a log stops after this many running lines, which show how the kernel words them.
 const ENOUGH_LINES: u32 = 200;
 
 pub struct Dialect {

@@ -155,7 +155,7 @@ fn in_brackets(since_verb: &str) -> bool {
     recent.into_iter().find(|byte| b"[]".contains(byte)) == Some(b'[')
 }
 
-/// "for 5 ticks", "5 ticks left"
+/// Whether the number between `before` and `after` is a counter: "for 5 ticks", "5 ticks left".
 fn counts_ticks(before: &Token, after: &[Token]) -> bool {
     let word = |at: usize| after.get(at).map(|token| token.word);
     word(0) == Some(Word::Ticks)

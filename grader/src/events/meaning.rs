@@ -113,7 +113,8 @@ fn set(line: &Rc<Line>, tokens: &[Token]) -> Option<Event> {
     (bare || event.counter.is_some() || event.priority.is_some()).then_some(event)
 }
 
-/// "Task 3: counter set to 5". Set to 0 with no priority, it is a thread that gives up its last tick.
+/// Reads a refill that names its thread first: "Task 3: counter set to 5". A counter set to 0 with
+/// no priority is not a refill: the thread is giving up its last tick.
 fn set_after_subject(line: &Rc<Line>, tokens: &[Token], verb: &Token) -> Option<Event> {
     let event = Fields::of_set(tokens).event(Kind::Set, line)?;
     let stated_after = |field: &Field| field.span.end > verb.span.end;

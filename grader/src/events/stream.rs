@@ -41,7 +41,8 @@ fn read_head(log: &mut impl Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-/// A kernel may print NULs too, but not in every other byte.
+/// Guesses the encoding of a log that has no byte-order mark. UTF-16 has a NUL in most pairs of
+/// bytes; a kernel may print NULs too, but not that many.
 fn unmarked(head: &[u8]) -> &'static Encoding {
     let mostly = |half: fn(&[u8]) -> bool| {
         head.chunks_exact(2).filter(|pair| half(pair)).count() > head.len() / 4
@@ -113,7 +114,7 @@ pub fn split(log: impl Read, mut each: impl FnMut(Line) -> ControlFlow<()>) -> i
     Ok(())
 }
 
-/// Reading memory can fail only by being over the limit, and then the lines up to it will do.
+/// Like [`split`], for bytes in memory. Whatever lies past [`MAX_LOG_BYTES`] is dropped.
 pub fn split_slice(bytes: &[u8], each: impl FnMut(Line) -> ControlFlow<()>) {
     let _ = split(bytes, each);
 }

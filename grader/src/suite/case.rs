@@ -18,7 +18,7 @@ pub struct Case {
     pub hidden: bool,
     /// It earns its points only if these testcases earn theirs.
     pub needs: Vec<String>,
-    /// It needs these too, and a rule of theirs that breaks here costs their points.
+    /// Like `needs`. Also, if a rule of one of these breaks here, that testcase loses its points.
     pub extends: Vec<String>,
     /// The priorities to write into the task records. Empty leaves the kernel its own.
     pub fresh: Vec<u64>,
@@ -39,7 +39,7 @@ pub struct Case {
     pub stack_in_task_page: bool,
     /// By how many percent a thread's CPU time may miss its due.
     pub share_tolerance: u32,
-    /// By how many ticks a spinner may miss its due besides.
+    /// By how many ticks a spinner may miss its due, on top of `share_tolerance`.
     pub share_slack: u32,
     pub spinners: Vec<Spinner>,
     /// Lines that must appear, in this order.
@@ -107,7 +107,8 @@ pub struct AtLeast {
 }
 
 impl Length {
-    /// With very short ticks, the clock is waited for only up to this many times the ticks asked for.
+    /// With very short ticks, `seconds` could take too long to reach. A run stops waiting for the
+    /// clock after this many times the ticks that were asked for.
     pub const CLOCK_PATIENCE: u64 = 30;
 
     pub fn least(self) -> AtLeast {

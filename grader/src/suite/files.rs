@@ -83,7 +83,8 @@ impl Files {
         Files::new(name, contents)
     }
 
-    /// Unless `main` stands for its `whole` folder, it is a suite without the YAML files beside it.
+    /// Reads `main`, and the overlay and snapshots beside it. With `whole`, the suite is the whole
+    /// folder, so the other YAML files there are read too.
     fn read(main: &Path, whole: bool) -> Result<Files> {
         let mut budget = MAX_MIB << 20;
         let mut contents = vec![(PathBuf::from(MAIN), read(main, &mut budget)?)];

@@ -37,8 +37,8 @@ pub use tasks::TaskNames;
 
 use crate::cause::Cause;
 
-/// The newest version of the testcase format that this program reads. Version 2 has another way of
-/// marking, and every key means the same in both.
+/// The newest version of the testcase format that this program reads. Versions 1 and 2 have the
+/// same keys, and differ only in how points are awarded.
 const VERSION: u32 = 2;
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Policy {
-    /// The accepted readings. One of them must hold for the whole run.
+    /// The accepted ways to pick the next thread. The kernel must follow the same one all run long.
     pub picks: Vec<Pick>,
     pub ties: Ties,
     pub refill: Refill,

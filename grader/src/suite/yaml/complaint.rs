@@ -108,7 +108,7 @@ impl Complaint {
         known.map(|(_, words)| *words)
     }
 
-    /// Whether it is of syntax, and the parser's message says too little to name the cause.
+    /// Whether this is a syntax error whose message says too little to name the cause.
     pub fn is_vague(&self) -> bool {
         self.syntax() == Some(NOT_YAML)
     }
@@ -122,7 +122,8 @@ impl Complaint {
         self.text.starts_with("could not find expected ':'")
     }
 
-    /// The line to show. What is left open is noticed only further down.
+    /// The line to show. The parser notices an unclosed bracket or quote, or a missing colon, only
+    /// further down, so for those it is the line where the construct begins.
     pub fn blamed_line(&self) -> Option<usize> {
         let left_open =
             self.text.contains("expected ',' or") || self.text.contains("end of stream");
