@@ -47,7 +47,8 @@ impl Departure {
         )
     }
 
-    /// Like [`Self::at`], if a line shows the event. The finding is about its thread unless told otherwise.
+    /// Like [`Self::at`], if a line shows the event. Unless the finding already names a thread, it
+    /// gets the event's.
     pub fn within(mut self, event: &Event, span: Range<usize>, text: impl Into<String>) -> Self {
         self.finding.pid.get_or_insert(event.pid);
         match &event.line {

@@ -14,7 +14,8 @@ const MODULUS: i64 = 1_000_000_007;
 
 /// Where the machine shows the schedule, a kernel may print less often, and so in larger steps.
 const LARGEST_STEP: i64 = 1_000_000;
-/// There it takes this many lines to show that the threads share the variable.
+/// Where the machine shows the schedule, it takes this many lines in a row to show that the threads
+/// share the variable.
 const SHARED_LINES: u32 = 3;
 
 #[derive(Default)]

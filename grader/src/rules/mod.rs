@@ -29,7 +29,8 @@ pub use departure::Departure;
 pub use evidence::{Decisions, Evidence};
 pub use set::RuleSet;
 
-/// Every rule. One that watches the schedule stands after those that it [`Watch::follows`].
+/// Every rule. The watchers see each step in this order, so where two depart at one step, the
+/// earlier can explain the later. See [`Watch::follows`].
 static RULES: [Rule; 24] = {
     use RuleName::*;
     [

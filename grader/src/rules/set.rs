@@ -69,7 +69,8 @@ impl RuleSet {
         watcher.map_or(Outcome::Held, |it| it.watch.conclude(state))
     }
 
-    /// Only a rule that is itself reported can take the blame.
+    /// Whether a recent departure of a rule that this watcher follows explains its own. Only a rule
+    /// that is itself reported can take the blame.
     fn is_explained(&self, index: usize, state: &State) -> bool {
         let follows = self.watchers[index].watch.follows();
         let recent = |it: &Watcher| {

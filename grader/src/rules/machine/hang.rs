@@ -105,7 +105,8 @@ pub fn is_storm(evidence: &Evidence) -> bool {
 
 /// The last tick before the storm, and the index of its report.
 ///
-/// A storm races through a log's schedule, so the testcase may be complete before the run is stopped.
+/// A storm races through a log's schedule, so the testcase may be complete before the run is
+/// stopped.
 fn storm_start(evidence: &Evidence) -> Option<(Tick, usize)> {
     let reports = match (evidence.stall, &evidence.recording.ending) {
         (Some(Stall::Storm), _) => evidence.reports,

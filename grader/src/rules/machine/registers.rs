@@ -60,8 +60,8 @@ pub fn inspect(evidence: &Evidence) -> Outcome {
     }
 }
 
-/// A register that is saved on top of the `pid` may do no harm until it holds a mark. If it did
-/// before, the rule `current` has that bug.
+/// A register that is saved on top of the `pid` may do no harm until the firmware marks it. If the
+/// `pid` was overwritten before the marks began, the rule `current` reports that instead.
 fn saved_over_pid(evidence: &Evidence) -> Option<Finding> {
     let machine = evidence.machine?;
     let whole_run = Decisions {

@@ -1,7 +1,8 @@
 //! Each thread gets its due of the CPU's time.
 //!
-//! Without the task table, the time between two ticks goes to whichever stack or address space the second one interrupts.
-//! Only whole rounds count, and only those before a thread first leaves or joins by itself.
+//! Without the task table, the time between two ticks goes to whichever stack or address space the
+//! second one interrupts. Only whole rounds count, and only those before a thread first leaves or
+//! joins by itself.
 
 use std::collections::BTreeMap;
 

@@ -29,7 +29,8 @@ pub fn sightings(evidence: &Evidence) -> Vec<Sighting> {
     all
 }
 
-/// The spinners' turns as a report draws them. Their lanes are numbered from 1, in the testcase's order.
+/// The spinners' turns as a report draws them. Their lanes are numbered from 1, in the testcase's
+/// order.
 pub fn timeline(evidence: &Evidence) -> Vec<Slice> {
     let slice = |turn: &[Sighting]| {
         // A turn begins at the tick before the first one that finds it.

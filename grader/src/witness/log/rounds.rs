@@ -106,7 +106,7 @@ impl<O: Observer> Replay<O> {
         self.start_round(by);
     }
 
-    /// A refill that the kernel did not print, but that `by` cannot do without.
+    /// Makes a refill that the kernel did not print, but that must have come before `by`.
     pub(super) fn infer_refill(&mut self, by: &Event) {
         self.end_round(by);
         self.refill_all();

@@ -18,11 +18,11 @@ pub enum Arrival {
     Started,
     /// It went on exactly where a tick had left it.
     Resumed,
-    /// It went on on its own stack, but not at the same pc or `sp` as it left with.
+    /// It continued on its own stack, but not at the pc and `sp` that it left with.
     Displaced(Context),
     /// It began again at its first instruction.
     Restarted,
-    /// It went on on another stack than the one that it left at this point.
+    /// It continued on a different stack. The context is where a tick had left it.
     Strayed(Context),
     /// Its leaving or its coming back was not seen.
     Unseen,
@@ -155,7 +155,7 @@ impl<'a> Holders<'a> {
             {
                 Some(self.holder)
             }
-            // The very stack pointer of the last thread means so too, whatever became of the pc.
+            // The holder's exact `sp` also means that there was no switch, whatever the pc is.
             Some(claimed)
                 if is_parked(&self.holder, has_same_sp)
                     && !is_parked(&claimed, is_near)

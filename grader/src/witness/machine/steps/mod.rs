@@ -240,7 +240,8 @@ impl<O: Observer> Steps<'_, O> {
         self.records.get(&pid).map_or(0, |task| task.counter)
     }
 
-    /// In a later stage, the lines go on from values that no rule has seen.
+    /// Passes the running lines on, in the first stage only. In a later one, their local variables
+    /// go on from values that no rule has seen.
     fn report_lines(&mut self, printed: &[Event]) {
         for by in printed
             .iter()
