@@ -29,13 +29,14 @@ fn could_cause(guess: Guess, finding: &Finding, has_table: bool) -> bool {
         Some(Check::Rule(Registers | OwnStack)) => return false,
         // Filling memory prints nothing.
         Some(Check::Forbid) if guess == Guess::Fill => return false,
-        // Each tick that is brought forward leaves the kernel a million instructions to run a process.
+        // Each tick that is brought forward leaves the kernel a million instructions to run a
+        // process.
         _ if finding.cause == Some(Cause::RunsNoProcess) => return false,
         Some(Check::Rule(rule)) => Some(rule),
         Some(Check::Snapshot) => Some(Slice),
         _ => None,
     };
-    // Nor does what the scheduler makes of the records that it finds.
+    // What the scheduler makes of the task records does not depend on when a tick comes.
     let is_read_from_records = has_table
         && (matches!(rule, Some(Pick | Start | Resume))
             || finding.cause == Some(Cause::WrongRefill));

@@ -14,7 +14,7 @@ use crate::score::RunLog;
 use crate::submission::hex;
 use crate::suite::{Case, Suite, grouped};
 
-/// So many gradings stay in the cache.
+/// How many earlier gradings stay in the cache.
 const CACHED: usize = 50;
 
 /// A folder in the user's cache, the same each time for one submission and suite. It lies outside

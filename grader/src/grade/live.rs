@@ -105,7 +105,8 @@ fn retries<'a>(
                     || known.iter().any(|known| known.is_same_bug(it))
             });
         let is_known = match cases[index].run.mark_registers {
-            // The marks prove a lost register whatever came before them, and one may be what stopped the kernel.
+            // The marks prove a lost register whatever came before them, and one may be what
+            // stopped the kernel.
             true => judged.progress != Progress::NotBegun && judged.failed() || !has_switched(run),
             false => is_explained,
         };
@@ -117,7 +118,8 @@ fn retries<'a>(
         .collect()
 }
 
-/// Whether a run in which `rand` was fed passed, with numbers that are not the kernel's own.
+/// Whether the result of a run in which `rand` was fed replaces the earlier one. It does if that
+/// one was skipped, or if this one passed with another schedule than the kernel's own numbers give.
 fn acquits(fed: &Judged, cases: &[&Case], runs: &[Finished]) -> bool {
     let with_own_numbers = cases
         .iter()

@@ -64,7 +64,8 @@ pub fn alone(case: &Case) -> Boot<'_> {
     }
 }
 
-/// A boot that writes nothing into the task records, and feeds `rand` if the testcase has values for it.
+/// A boot that writes nothing into the task records, and feeds `rand` if the testcase has values
+/// for it.
 pub fn as_written(case: &Case) -> Boot<'_> {
     Boot {
         run: case.run.clone(),

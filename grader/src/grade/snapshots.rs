@@ -9,8 +9,8 @@ use crate::suite::{Suite, snapshot};
 
 /// Writes `NAME.snap.new` for each mismatch, and removes the one that a match has outdated.
 ///
-/// A built-in suite has no folder, so its go under `out`. A file that cannot be written is only
-/// noted: the verdict stands without it.
+/// A built-in suite has no folder, so its snapshots go under `out`. A file that cannot be written
+/// is only noted: the verdict stands without it.
 pub fn leave_snapshots(suite: &Suite, judged: &mut [Judged], out: Option<&Path>) {
     let Some(folder) = suite
         .folder

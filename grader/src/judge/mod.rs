@@ -1,4 +1,5 @@
-//! Gives each testcase its verdict on a recording or a saved log. Nothing here touches the outside world.
+//! Gives each testcase its verdict on a recording or a saved log. Nothing here does I/O, except to
+//! read the log from a reader that the caller gives.
 
 mod log_pass;
 mod machine_pass;
@@ -102,7 +103,8 @@ fn unjudgeable(case: &Case, recording: Option<&Recording>) -> Option<&'static st
     }
 }
 
-/// A result for each of `cases`. One that was not decided is skipped, for the reason that `why` gives.
+/// A result for each of `cases`. One that was not decided is skipped, for the reason that `why`
+/// gives.
 fn in_order<'a>(
     cases: &[&Case],
     mut decided: Vec<Judged>,

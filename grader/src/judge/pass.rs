@@ -13,9 +13,9 @@ pub struct Pass<'a> {
     pub cases: Vec<CaseProgress<'a>>,
     /// How much of the evidence the pass took.
     pub extent: Extent,
-    /// Where the schedule was read from the task table.
+    /// The decisions seen in the task table. `None` if the schedule was read from the log.
     pub machine: Option<Decisions<'a>>,
-    /// The kinds of line that were seen, where it was read from the log.
+    /// The kinds of line that were seen. Empty if the schedule was read from the task table.
     pub kinds: Vec<Kind>,
 }
 

@@ -46,7 +46,8 @@ pub fn judge_log(cases: &[&Case], log: impl Read) -> io::Result<(Vec<Judged>, Ve
     ))
 }
 
-/// A broken rule in any boot fails a testcase. Else one boot that shows enough passes it.
+/// Keeps the result that counts most for each testcase. A failure in any boot stands, unless an
+/// expected line was missing there: then a boot that passes outweighs it.
 fn keep_weightier(results: &mut Vec<Judged>, later: Vec<Judged>) {
     let weight = |judged: &Judged| match judged.result.verdict {
         Verdict::Fail if !judged.lines_unmet => 4,

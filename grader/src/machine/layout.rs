@@ -1,7 +1,8 @@
 //! What lies where in RAM, and the options that make QEMU load it there.
 //!
-//! Usually the firmware has the start of RAM. A kernel that starts in machine mode needs that place,
-//! so the firmware goes above the kernel's RAM, and QEMU starts there. A disk's image comes next.
+//! Usually the firmware has the start of RAM. A kernel that starts in machine mode needs that
+//! place, so the firmware goes above the kernel's RAM, and QEMU starts there. A disk's image comes
+//! next.
 
 use std::ffi::OsString;
 use std::path::Path;

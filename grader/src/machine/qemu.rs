@@ -26,7 +26,8 @@ install QEMU 7.1 or later:
 /// No network, monitor, display or other device that reaches the host.
 const BARE: &str = "-machine virt -smp 1 -nodefaults -no-user-config -display none -monitor none \
                     -nic none -no-reboot";
-/// The port on which our firmware sends, in the last virtio slot. It emulates the kernel's UART.
+/// The port on which our firmware sends, in the last virtio slot. The firmware emulates the
+/// kernel's UART.
 const LINK: &str = "-global virtio-mmio.force-legacy=true -global virtio-mmio.ioeventfd=off \
                     -device virtio-serial-device,bus=virtio-mmio-bus.7,max_ports=2 \
                     -device virtserialport,chardev=console,nr=1";

@@ -18,7 +18,7 @@ const POLL: Duration = Duration::from_millis(250);
 const STARVED: u32 = 20;
 /// The most faults whose places are looked up, the latest first.
 const PLACED_FAULTS: usize = 128;
-/// The places of so many ticks and returns from them are looked up, the earliest first.
+/// How many ticks and returns from ticks have their places looked up, the earliest first.
 const PLACED_TURNS: usize = 8;
 
 impl Machine<'_> {
@@ -59,7 +59,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Our firmware always has the last word, so only under another can the kernel end QEMU.
+    /// How a run ended when QEMU exits. Our firmware reports every ending itself, so under it an
+    /// exit is the host's fault. Under another firmware it may be the kernel's shutdown.
     fn exited(&self, qemu: &Child) -> Result<Ending> {
         let (code, said) = qemu.exit();
         match (code, said.as_str()) {
@@ -117,7 +118,8 @@ impl<'a> Tape<'a> {
         let new = &self.recording.reports[self.placed..];
         self.placed += new.len();
         let faults = new.iter().rev().filter_map(|report| match report.seen {
-            // A thread that runs the kernel's code in user mode has a place too. A process has none.
+            // A thread that runs the kernel's code in user mode has a place too. A process has
+            // none.
             Seen::Fault(fault) if !fault.at.user || fault.at.satp == 0 => {
                 Some([fault.at.pc, fault.ra])
             }

@@ -9,7 +9,8 @@ use crate::suite::TaskNames;
 
 /// An array this large inside a record is taken for the thread's stack.
 const STACK_BYTES: u64 = 512;
-/// How many typedefs, qualifiers or nested records are followed. The file is not trusted to end them.
+/// How many typedefs, qualifiers or nested records are followed. The file is not trusted to end
+/// them.
 const DEPTH: usize = 8;
 
 /// The addresses are those at which the kernel is linked.

@@ -57,7 +57,8 @@ impl<'a> Cause<'a> {
         std::iter::once(self.case).chain(self.others.iter().copied())
     }
 
-    /// A hidden testcase, and any in a result of the first release, does not say what it follows.
+    /// Goes by `follows` where that is set, and else compares the findings. Hidden testcases and
+    /// older stored results have no `follows`.
     fn explains(&self, other: &Cause) -> bool {
         match &other.case.follows {
             Some(name) => *name == self.case.name,

@@ -154,7 +154,7 @@ fn prose(text: &str) -> askama::filters::Safe<String> {
 struct Bar {
     label: String,
     students: usize,
-    /// Of the longest bar.
+    /// Its length, as a percentage of the longest bar's.
     percent: usize,
 }
 
@@ -194,7 +194,7 @@ impl Page<'_> {
         Some(low.midpoint(high) as f64 / 100.0)
     }
 
-    /// By tenths of the points, with full marks apart.
+    /// Counts the students in each tenth of the score range. Full marks have a bar of their own.
     fn spread(&self) -> Vec<Bar> {
         let tenth = |tenth: u64| {
             let label = if tenth == 10 {

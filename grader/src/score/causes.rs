@@ -5,8 +5,8 @@ use crate::cause::{Cause, Check};
 use crate::points::Points;
 use crate::suite::{Case, RuleName};
 
-/// Gives a verdict to the testcases whose own runs cannot. One that is left open after a step that
-/// it needs has failed is no matter for a person: it fails with that step.
+/// Gives a verdict to the testcases whose own runs cannot. A testcase that is left undecided after
+/// a visible prerequisite has failed takes over that failure, so nobody has to look at it.
 pub fn settle_dependents(cases: &[&Case], judged: &mut [Judged]) {
     skip_unheeded_numbers(cases, judged);
     for index in 0..judged.len() {
@@ -73,7 +73,8 @@ pub fn prerequisites(cases: &[&Case], index: usize) -> Vec<usize> {
     found.into_iter().skip(1).rev().collect()
 }
 
-/// Sets `follows` for each shown testcase that another explains, and names the one with the first cause.
+/// Sets `follows` for each shown testcase that another explains, and names the one with the first
+/// cause.
 pub fn link(
     cases: &[&Case],
     judged: &mut [Judged],
@@ -119,7 +120,8 @@ pub fn link(
     causes.first().map(|&at| cases[at].name.clone())
 }
 
-/// Orders testcases so that the first is likeliest to hold the mistake itself, and not an effect of it.
+/// Orders testcases so that the first is likeliest to hold the mistake itself, and not an effect of
+/// it.
 fn lateness(cases: &[&Case], judged: &[Judged], at: usize) -> impl Ord + use<> {
     let finding = &judged[at].result.findings[0];
     let is_garbled = judged

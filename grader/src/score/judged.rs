@@ -28,7 +28,8 @@ pub enum Progress {
     CutShort,
     /// Its stage of the run has not begun.
     NotBegun,
-    /// It was skipped, because the run did not show how its numbers or marks could reach the kernel.
+    /// It was skipped, because the run did not show how its numbers or marks could reach the
+    /// kernel.
     Unreached,
     /// The next stage began before it had seen enough.
     Overtaken,

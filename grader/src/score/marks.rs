@@ -68,7 +68,7 @@ pub fn award(version: u32, cases: &[&Case], judged: &mut [Judged]) {
 }
 
 fn own_credit(version: u32, case: &Case, judged: &Judged) -> Credit {
-    // To last is the very thing that a long run asks.
+    // A long run tests that the kernel keeps going, so being cut short earns nothing there.
     let can_be_half = version > 1 && !matches!(case.length, Some(Length::AtLeast(_)));
     let held_until_stopped =
         judged.progress == Progress::CutShort && judged.shown.rules_held && !judged.lines_unmet;
@@ -163,7 +163,8 @@ fn payers(version: u32, cases: &[&Case], judged: &[Judged]) -> Vec<Option<usize>
             .first()
             .and_then(payer_of)
             .filter(|_| is_covered && may_keep);
-        // Otherwise a kernel that printed nothing would get the better mark.
+        // Findings that come only of output garbled by another bug cost nothing more. Otherwise a
+        // kernel that printed nothing would get the better mark.
         let garbles = |&other: &usize| {
             judged[other].failed()
                 && judged[other]

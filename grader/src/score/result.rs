@@ -71,7 +71,7 @@ pub struct CaseResult {
     pub verdict: Verdict,
     pub score: Points,
     pub max_score: Points,
-    /// Why it has this score, in one line. A result of the first release has none.
+    /// Why it has this score, in one line. Empty if a stored result lacks the field.
     #[serde(default)]
     pub mark: String,
     /// The testcase whose finding explains this one's too.

@@ -8,7 +8,8 @@ use crate::score::Progress;
 use crate::suite::{End, RuleName};
 
 impl Judgement<'_> {
-    /// What is wrong by the testcase's own rules, the earliest first, and whether that one is final.
+    /// What is wrong by the testcase's own rules, the earliest first, and whether that one is
+    /// final.
     pub(super) fn own_failures(
         &self,
         outcomes: &[(RuleName, Outcome)],

@@ -106,7 +106,7 @@ impl<'a> Judgement<'a> {
         judged
     }
 
-    /// The result of a testcase that this evidence is no run of, after all.
+    /// Skips a testcase if the evidence turns out not to hold the run that it asks for.
     fn not_run(&self, standing: &Standing) -> Option<Judged> {
         let (case, schedule) = (self.progress.case, &self.pass.schedule);
         let skipped = |why, progress| {

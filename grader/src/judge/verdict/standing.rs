@@ -60,7 +60,7 @@ impl Judgement<'_> {
         }
     }
 
-    /// What `slice` says of a slice that never ends. That explains the stall best.
+    /// The `slice` rule's finding about a slice that never ends, which explains the stall best.
     fn overrun(&self) -> Option<Departure> {
         let Some(Stall::Stuck(stuck)) = self.pass.schedule.reach.stall() else {
             return None;

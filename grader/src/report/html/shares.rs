@@ -20,7 +20,7 @@ struct Row {
 
 struct Amount {
     ticks: f64,
-    /// Of all ticks, and of the longest bar.
+    /// `percent` is a percentage of all ticks, and `width` one of the longest bar.
     percent: f64,
     width: f64,
 }
