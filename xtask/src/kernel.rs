@@ -31,7 +31,7 @@ impl Tree {
         self.build_with(toolchain, &[])
     }
 
-    /// The same, quietly, and quicker where little has changed since the last time.
+    /// Like `build`, but quiet and incremental, so it is quicker when little has changed.
     pub fn rebuild(&self, toolchain: &Toolchain) -> Result<PathBuf> {
         let flags = [
             "--quiet",

@@ -52,7 +52,8 @@ pub fn build_grader() -> Result<PathBuf> {
     build_grader_beside(|| Ok(())).map(|(grader, ())| grader)
 }
 
-/// The same, while `other` runs: installing packages or compiling `core` keeps only one core busy.
+/// Builds the grader while `other` runs, since installing packages or compiling `core` keeps only
+/// one core busy.
 ///
 /// The release profile would compile every dependency a second time. This shares them with xtask
 /// and the tests, and changes only how the grader's own crate is compiled.

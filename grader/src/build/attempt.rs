@@ -16,7 +16,7 @@ use crate::sandbox::{End, Sandbox, Tool};
 use crate::submission::{Submission, Trouble};
 use crate::suite::{BuildSpec, BuildTool};
 
-/// Each unknown option costs one more attempt, so a build must not be able to name them without end.
+/// Each option that Clang does not know costs one more attempt, so their number is limited.
 const MAX_UNKNOWN: usize = 8;
 
 pub struct Plan<'a> {
@@ -31,7 +31,7 @@ pub struct Plan<'a> {
     remedies: Vec<&'static Remedy>,
     /// Options of GCC's that are kept from Clang.
     unknown: BTreeSet<String>,
-    /// The places in the suite's `adjust` of those that an error has called for.
+    /// The indices of the suite's `adjust` entries that a build error has called for.
     called_for: BTreeSet<usize>,
 }
 
@@ -195,7 +195,8 @@ impl<'a> Plan<'a> {
         if unknown.is_some_and(|option| self.unknown.insert(option)) {
             return true;
         }
-        // A Makefile need not work with -j, and which error is first must not be chance.
+        // Try once more without -j: a Makefile may not work in parallel, and the error that is
+        // reported must not depend on timing.
         attempt.used_make && std::mem::take(&mut self.parallel)
     }
 

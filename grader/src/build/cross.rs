@@ -38,7 +38,8 @@ pub const INSTALL: &str = "Install one: `sudo apt-get install gcc-riscv64-linux-
     `sudo pacman -S riscv64-linux-gnu-gcc` or `brew install riscv64-elf-gcc`.";
 
 /// Programs that a default target may go on to start, and what a note calls them.
-/// QEMU would never end, and neither has a part in compiling.
+/// Each is replaced by a script that only records the call: QEMU would never end, and neither
+/// program is needed to compile.
 const SKIPPED: [(&str, &str); 2] = [("qemu-system-riscv64", "QEMU"), ("docker", "Docker")];
 
 /// What makes Clang take the place of a RISC-V GCC. The Makefile's own flags come later, and win.
@@ -104,7 +105,7 @@ impl Compiler {
 pub struct Cross {
     /// The default GCC of each installed prefix or, where there is none, a Clang.
     toolchains: Vec<Compiler>,
-    /// The one that serves under every prefix.
+    /// The compiler to use whichever prefix the build names, once the usual one has failed.
     insisted: Option<Compiler>,
 }
 

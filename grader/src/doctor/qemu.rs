@@ -7,7 +7,7 @@ use crate::machine::{self, Firmware, HOW_TO_INSTALL, Kernel, Machine, Qemu};
 use crate::sandbox::{Job, Sandbox};
 use crate::suite::{Limits, Run};
 
-/// The first in which the firmware can move the clock.
+/// The oldest version of QEMU in which the firmware can move the clock.
 const OLDEST: (u32, u32) = (7, 1);
 
 /// A kernel that prints `k` and shuts down, through the legacy SBI calls.

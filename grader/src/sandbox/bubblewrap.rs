@@ -125,6 +125,6 @@ fn mount(command: &mut Command, job: &Job, exposed: &[PathBuf]) {
     for (path, how) in &mounts {
         command.arg(how).arg(path).arg(path);
     }
-    // Both are in memory, where no limit would count what is written.
+    // `/dev` and `/` are kept in memory, where no limit would count what is written.
     command.args(["--remount-ro", "/dev", "--remount-ro", "/"]);
 }

@@ -29,7 +29,7 @@ pub enum Identity {
 }
 
 impl Identity {
-    /// Those that may work here, best first.
+    /// The identities that may work on this machine, best first.
     pub fn candidates() -> Vec<Identity> {
         if !rustix::process::geteuid().is_root() {
             return vec![Identity::Own];

@@ -11,7 +11,8 @@ use crate::error::{Blame, Error, Result};
 use crate::suite::BuildLimits;
 
 const INTERVAL: Duration = Duration::from_millis(50);
-/// A job that takes this many times its limit without using it up is starved, not slow.
+/// If this many times a job's time limit passes before the job has used the limit up, the machine
+/// is too busy, and the job is not blamed.
 const STARVED: u32 = 10;
 
 #[derive(Debug)]
@@ -37,7 +38,8 @@ impl Sandbox {
         limits: BuildLimits,
         complete: impl FnOnce(&mut Command),
     ) -> Result<Finished> {
-        // These stop a process that is too quick for the watch, which gives the better message.
+        // The system's limits stop a process that grows too fast for the watch. They are looser
+        // than the watch's, because the watch gives the better message.
         let job = Job {
             memory_bytes: 2 * mib(limits.memory_mib),
             cpu_seconds: 4 * u64::from(limits.seconds) + 10,

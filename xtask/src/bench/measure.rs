@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 const LIMIT: Duration = Duration::from_secs(600);
 
-/// Is killed when dropped.
+/// A child process that is killed when this value is dropped.
 struct Running(Child);
 
 impl Drop for Running {

@@ -1,6 +1,6 @@
 //! The small changes that make a mutant of one line of C or assembly.
 
-/// Each comparison, and its opposite or its neighbour. Longer ones come first, as they hold the shorter.
+/// Each operator that is mutated, and the operators that take its place.
 const FLIPS: [(&str, &[&str]); 7] = [
     (" <= ", &[" > ", " < "]),
     (" >= ", &[" < ", " > "]),
@@ -28,8 +28,8 @@ pub fn of(line: &str) -> Vec<String> {
     edits
 }
 
-/// Where each decimal constant begins, its length and its value. A size of 8 bytes is left alone:
-/// a frame's slot is off by one through its number.
+/// Where each decimal constant begins, its length and its value. The 8 in `5 * 8(sp)` is left
+/// alone, because changing the 5 already moves the access to a neighbouring slot.
 fn constants(line: &str) -> Vec<(usize, usize, i64)> {
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let starts = line

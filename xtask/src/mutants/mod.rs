@@ -62,7 +62,7 @@ enum Fate {
 
 struct Bench {
     grader: PathBuf,
-    /// Parts of descriptions.
+    /// A mutant may pass if its description contains one of these lines from `REASONS`.
     harmless: Vec<String>,
 }
 

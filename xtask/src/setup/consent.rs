@@ -10,8 +10,8 @@ pub fn terminal() -> Option<impl BufRead> {
     io::stdin().is_terminal().then(|| io::stdin().lock())
 }
 
-/// `plan` must have been shown. With nobody to ask, that is enough for a removal, while sudo
-/// needs `sudo_allowed`. An `Err` says why the plan may not be carried out.
+/// Asks for consent to `plan`, which the caller must have shown. With no `person` to ask, a
+/// removal goes ahead, but sudo needs `sudo_allowed`. An `Err` says why consent is lacking.
 pub fn to_install(
     plan: &Plan,
     sudo_allowed: bool,

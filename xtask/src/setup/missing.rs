@@ -18,7 +18,8 @@ pub struct Missing {
 }
 
 impl Missing {
-    /// What `manager` has no package for does not count: the tasks go as far as they can without.
+    /// Finds what `work` needs and this machine lacks. A program that `manager` has no package for
+    /// is left out, and the tasks go as far as they can without it.
     pub fn survey(work: &[Work], manager: Option<Manager>) -> Missing {
         let programs = NEEDS
             .iter()

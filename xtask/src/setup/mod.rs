@@ -83,7 +83,7 @@ impl Setup {
         Ok(Approved { plan, work })
     }
 
-    /// An `Err` says why there is none.
+    /// Shows the plan and gets consent to it. An `Err` says why nothing can be installed.
     fn agree_on_plan(self, missing: &Missing) -> Result<Plan, String> {
         let host = this_host(Manager::find());
         if self.no_install {

@@ -130,7 +130,8 @@ impl Host {
         (plan.steps).push(manager.install(packages, may_remove, self.root));
     }
 
-    /// Debian's recent Rust replaces its ordinary one, so rustup comes first where that is there.
+    /// Whether to install Debian's recent Rust. If that would remove a package, such as Debian's
+    /// ordinary Rust, and rustup is installed, rustup is used instead.
     fn takes_debian_rust(&self) -> bool {
         self.uses_apt()
             && (self.apt.simulate(&DEBIAN_RUST)).map_or(self.is_debian_12, |changes| {

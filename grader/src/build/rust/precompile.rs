@@ -72,7 +72,7 @@ pub fn vendor(folders: &[PathBuf], sandbox: &Sandbox) -> Result<Entry> {
         for ((name, version), from) in all.collect::<BTreeMap<_, _>>() {
             let to = entry.join(format!("{name}-{version}"));
             copy_files(&from, &to, |_| true).or_host(WRITING)?;
-            // A `.gitignore` may have dropped files that have a checksum, or git changed their lines.
+            // Empty the checksums: git may have left out files or changed their line endings.
             fs::write(to.join(crates::CHECKSUMS), r#"{"files":{}}"#).or_host(WRITING)?;
         }
         fs::create_dir_all(entry).or_host(WRITING)
