@@ -105,7 +105,6 @@ fn killed_or_sharded_a_class_ends_with_the_same_files() {
             .exits(0);
     }
     desk.tickmark("merge 3 1 2 --out merged").exits(0);
-    // A build's log names the temporary folder that it ran in.
     desk.shell("for out in killed merged; do diff -r whole $out; done");
 }
 

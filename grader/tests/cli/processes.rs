@@ -10,7 +10,7 @@ use crate::support::{Desk, Exits, assert_repeats_on_loaded_cores, causes, eventu
 
 fn start_qemu(desk: &Desk, arguments: &str) -> Child {
     let mut grader = desk.tickmark(arguments);
-    // Tests that run in the background would pass on their deafness to Ctrl-C.
+    // Tests that run in the background ignore SIGINT, and the grader would inherit that.
     let listen = || {
         // SAFETY: it installs no handler.
         unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
