@@ -3,14 +3,11 @@
 use std::fs;
 use std::io::ErrorKind;
 
-use sha2::{Digest, Sha256};
-
 use super::overrides;
 use super::store::Store;
 use crate::console;
 use crate::error::{Blame, Result};
-use crate::submission::shown;
-use crate::text::digits;
+use crate::submission::{hex, shown};
 
 /// Writes the file `name`, and gives the hash by which the next run can tell if it was edited.
 pub fn replace_sparing_edits(store: &Store, name: &str, content: &[u8]) -> Result<String> {
@@ -21,7 +18,7 @@ pub fn replace_sparing_edits(store: &Store, name: &str, content: &[u8]) -> Resul
     };
     // A manifest of version 1 has no hashes, so an edit can then only be suspected.
     let written = store.earlier().and_then(|it| it.written.get(name));
-    if let Some(old) = old.filter(|old| old != content && Some(&hash(old)) != written) {
+    if let Some(old) = old.filter(|old| old != content && Some(&hex(old)) != written) {
         let copy = name_of_copy(store, name, &old);
         store.replace(&copy, &old)?;
         let was = written.map_or("may have been", |_| "was");
@@ -34,7 +31,7 @@ pub fn replace_sparing_edits(store: &Store, name: &str, content: &[u8]) -> Resul
         ));
     }
     store.replace(name, content)?;
-    Ok(hash(content))
+    Ok(hex(content))
 }
 
 /// The first name that is free, or that a stopped run has already given to the same content.
@@ -45,8 +42,4 @@ fn name_of_copy(store: &Store, name: &str, content: &[u8]) -> String {
         !path.exists() || fs::read(path).is_ok_and(|kept| kept == content)
     };
     copies.find(is_free).expect("there is no end to the names")
-}
-
-fn hash(bytes: &[u8]) -> String {
-    digits(&Sha256::digest(bytes))
 }

@@ -90,7 +90,7 @@ impl<'a> Class<'a> {
     ) -> Result<Tally> {
         let earlier = self.store.earlier_students();
         let names = Vec::from_iter(download.hand_ins.iter().map(|it| &it.student));
-        let names = hex(&format!("{names:?}"));
+        let names = hex(format!("{names:?}"));
         history::name_apart(&mut download.hand_ins, earlier);
         let mut outdated = history::drop_outdated(earlier, &mut download);
         outdated.retain(|student| shard.has(student));

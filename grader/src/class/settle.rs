@@ -39,7 +39,7 @@ impl Class<'_> {
         };
         let key = assembled.digest().map(|code| {
             listed.basis.code = code;
-            hex(&format!("{:?} {}", listed.basis, listed.file))
+            hex(format!("{:?} {}", listed.basis, listed.file))
         });
         if (key.as_ref()).is_ok_and(|key| self.store.is_current(&listed.student, key)) {
             self.reused.fetch_add(1, Ordering::Relaxed);

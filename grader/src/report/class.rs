@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use askama::Template;
 
 use super::cause::Cause;
+use super::html::prose;
 use super::words;
 use crate::points::Points;
 use crate::score::{Finding, Graded};
@@ -127,26 +128,6 @@ struct Page<'a> {
     suite: &'a str,
     rows: &'a [Row],
     warnings: &'a [String],
-}
-
-/// Text in which backticks have become `<code>`. All else is escaped.
-#[derive(Template)]
-#[template(
-    ext = "html",
-    source = "{% for piece in pieces %}{% if loop.index % 2 == 0 %}<code>{{ piece }}</code>\
-              {% else %}{{ piece }}{% endif %}{% endfor %}"
-)]
-struct Prose<'a> {
-    pieces: Vec<&'a str>,
-}
-
-fn prose(text: &str) -> askama::filters::Safe<String> {
-    let text = block(text);
-    let pieces = match text.matches('`').count() % 2 {
-        0 => text.split('`').collect(),
-        _ => vec![&*text],
-    };
-    askama::filters::Safe(Prose { pieces }.to_string())
 }
 
 /// One bar of a chart.

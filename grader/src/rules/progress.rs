@@ -14,7 +14,6 @@ const LINES_TO_PRINT: &str = "\
 
 /// [`Outcome::Broken`] where the stall is the kernel's fault, and else [`Outcome::Unsure`].
 pub fn stalled(stall: &Stall, state: &State) -> Outcome {
-    let unsure = |message: &str, help| Outcome::unsure(message, help);
     let departure = match stall {
         Stall::Stuck(slice) => {
             let ticks = count(slice.ticks_shown.max(slice.interrupts), "tick");
@@ -53,7 +52,7 @@ pub fn stalled(stall: &Stall, state: &State) -> Outcome {
             "ticks keep coming, but the idle thread no longer leaves the CPU".into(),
         ),
         Stall::Silent => {
-            return unsure(
+            return Outcome::unsure(
                 "timer interrupts keep coming, but no line shows a thread running",
                 LINES_TO_PRINT,
             );
@@ -63,14 +62,14 @@ pub fn stalled(stall: &Stall, state: &State) -> Outcome {
                 "the log has more threads than the limit of {}",
                 Policy::MAX_THREADS
             );
-            return unsure(
+            return Outcome::unsure(
                 &message,
                 "check that the lines print the PID, or run fewer threads",
             );
         }
         Stall::OwnNumbers => {
             let message = "the kernel wrote its own priorities over this testcase's, so its numbers did not take effect";
-            return unsure(message, "set each priority once, when its thread is made");
+            return Outcome::unsure(message, "set each priority once, when its thread is made");
         }
     };
     Outcome::Broken(departure.finding)

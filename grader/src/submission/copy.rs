@@ -6,6 +6,7 @@ use std::path::Path;
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::UNREADABLE;
 use super::survey::{is_cache, too_large};
 use super::{Quota, Sink, Submission, Trouble, is_litter, shown};
 use crate::error::Blame;
@@ -16,7 +17,6 @@ const MAX_NEIGHBOURS: usize = 2000;
 const MAX_NEIGHBOUR_BYTES: u64 = 256 << 10;
 
 const COMPILED: [&str; 8] = ["o", "obj", "a", "d", "gch", "rlib", "ko", "so"];
-const UNREADABLE: &str = "cannot read the submission";
 
 impl Submission {
     /// Copies the lab and the small files around it to the same paths below `to`, and tells what

@@ -29,9 +29,9 @@ pub fn same_sources(one: &Path, other: &Path) -> bool {
     matches!((sources(one), sources(other)), (Ok(one), Ok(other)) if one == other)
 }
 
-/// A hash of `text`, in hexadecimal.
-pub fn hex(text: &str) -> String {
-    digits(&Sha256::digest(text))
+/// A hash of `bytes`, in hexadecimal.
+pub fn hex(bytes: impl AsRef<[u8]>) -> String {
+    digits(&Sha256::digest(bytes))
 }
 
 fn hash(root: &Path, counts: fn(&DirEntry) -> bool) -> io::Result<String> {

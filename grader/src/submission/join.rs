@@ -3,13 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::UNREADABLE;
 use super::copy::{pour, walk};
 use super::{Quota, Sink, Submission, Trouble, shown, unpack};
 use crate::error::Blame;
 use crate::sandbox::{Sandbox, Scratch};
 use crate::suite::BuildSpec;
-
-const UNREADABLE: &str = "cannot read the submission";
 
 /// [`mentions`] does not search a file that is larger than this.
 const MAX_SOURCE_BYTES: u64 = 1 << 20;

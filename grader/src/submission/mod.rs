@@ -31,6 +31,8 @@ pub use names::{is_litter, normal, shown};
 pub use sink::{Quota, Sink};
 use survey::Survey;
 
+const UNREADABLE: &str = "cannot read the submission";
+
 /// How many archives may lie one inside another.
 const MAX_NESTING: usize = 3;
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::UNREADABLE;
 use super::{Quota, Trouble, archive_stem, is_litter, shown};
 use crate::error::Blame;
 use crate::suite::{BuildSpec, NamePattern};
@@ -36,7 +37,7 @@ impl Survey {
             entry.depth() == 0 || !(is_litter(entry.file_name()) || is_cache(entry))
         };
         for entry in walk.into_iter().filter_entry(worthwhile) {
-            let entry = entry.or_host("cannot read the submission")?;
+            let entry = entry.or_host(UNREADABLE)?;
             quota.take(0).map_err(too_large)?;
             let path = entry.path().strip_prefix(root).unwrap_or(entry.path());
             let name = shown(entry.file_name());

@@ -149,7 +149,8 @@ keys! {
 
 keys! {
     PolicyKeys, "a policy's keys, such as `pick: round-robin`" {
-        /// Who runs next. Of several, one must hold for the whole run. `[]` is no policy.
+        /// Who runs next. With a list, a kernel may follow any one of them, but must keep to it.
+        /// `[]` turns an inherited policy off.
         pick: List<Pick>,
         ties: Ties,
         refill: Refill,

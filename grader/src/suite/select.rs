@@ -30,7 +30,7 @@ impl Suite {
         for case in &mut self.cases {
             case.own_run &= !wanted.contains(&case.name);
         }
-        let linked = |case: &Case| !case.needs.is_empty() || !case.extends.is_empty();
+        let linked = |case: &Case| case.prerequisites().next().is_some();
         if self.tasks.is_some() || self.cases.iter().any(linked) {
             self.whole = self.cases.clone();
         }

@@ -18,7 +18,8 @@ use crate::score::{CaseResult, Finding, Graded, Quote};
 use crate::text::plain;
 use log::Log;
 use picture::Picture;
-use prose::{Note, prose};
+use prose::Note;
+pub(super) use prose::prose;
 use shares::Shares;
 
 pub const FORMAT: Format = Format::new(

@@ -179,7 +179,7 @@ impl<'a> Assembled<'a> {
         }
         digests.sort();
         digests.splice(..0, self.main.map(of).transpose()?);
-        Ok(hex(&digests.join("\n")))
+        Ok(hex(digests.join("\n")))
     }
 
     /// A hash of what may be graded too: the other archives and files, and a folder's Git branches.
