@@ -4,38 +4,16 @@
 //! it, so the answer comes at the same instruction in every run.
 
 use crate::memory::{Memory, PAGE};
+use crate::virtio::{NO_INTERRUPT, register};
 use crate::wire::DiskImage;
 
 pub const BASE: u64 = 0x1000_1000;
 pub const INTERRUPT: u32 = 1;
 
-mod register {
-    pub const MAGIC: u64 = 0x00;
-    pub const VERSION: u64 = 0x04;
-    pub const DEVICE: u64 = 0x08;
-    pub const VENDOR: u64 = 0x0c;
-    pub const FEATURES: u64 = 0x10;
-    pub const FEATURES_SELECT: u64 = 0x14;
-    pub const PAGE_SIZE: u64 = 0x28;
-    pub const QUEUE_SIZE_MAX: u64 = 0x34;
-    pub const QUEUE_SIZE: u64 = 0x38;
-    pub const QUEUE_ALIGN: u64 = 0x3c;
-    pub const QUEUE_PAGE: u64 = 0x40;
-    pub const QUEUE_NOTIFY: u64 = 0x50;
-    pub const INTERRUPT_STATUS: u64 = 0x60;
-    pub const INTERRUPT_ACK: u64 = 0x64;
-    pub const STATUS: u64 = 0x70;
-    pub const DESCRIPTORS: u64 = 0x80;
-    pub const OFFERED: u64 = 0x90;
-    pub const USED: u64 = 0xa0;
-    pub const CAPACITY: u64 = 0x100;
-}
-
 const SECTOR: u64 = 512;
 const LONGEST_QUEUE: u64 = 1024;
 
 const HAS_NEXT: u16 = 1;
-const NO_INTERRUPT: u16 = 1;
 
 const READ: u32 = 0;
 const WRITE: u32 = 1;

@@ -5,23 +5,12 @@
 use core::mem::offset_of;
 
 use crate::clock;
+use crate::virtio::{NO_INTERRUPT, register};
 use crate::wire::LINK;
-
-/// Registers of a legacy virtio device on the memory bus.
-mod register {
-    pub const PAGE_SIZE: u64 = 0x28;
-    pub const QUEUE_SELECT: u64 = 0x30;
-    pub const QUEUE_SIZE: u64 = 0x38;
-    pub const QUEUE_ALIGN: u64 = 0x3c;
-    pub const QUEUE_PAGE: u64 = 0x40;
-    pub const QUEUE_NOTIFY: u64 = 0x50;
-    pub const STATUS: u64 = 0x70;
-}
 
 /// The queue on which port 1 sends. Port 0 is a console, whose bytes QEMU drops if we are slow.
 const QUEUE: u32 = 5;
 const DRIVER_READY: u32 = 0b111;
-const NO_INTERRUPT: u16 = 1;
 const ALIGN: u32 = 64;
 
 /// A queue of one buffer, laid out as the device expects.

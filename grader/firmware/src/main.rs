@@ -36,6 +36,7 @@ mod stages;
 mod tasks;
 mod timer;
 mod uart;
+mod virtio;
 #[path = "../../src/recording/wire.rs"]
 mod wire;
 
