@@ -22,7 +22,12 @@ impl Machine<'_> {
     ) -> Result<Option<Ending>> {
         let scratch = self.sandbox.scratch()?;
         let socket = scratch.path().join("gdb");
-        let mut command = self.command(run, limits, Audience::Person, &scratch)?;
+        let mut command = self.command(
+            std::slice::from_ref(run),
+            limits,
+            Audience::Person,
+            &scratch,
+        )?;
         let path = escaped(&socket);
         command
             .arg("-chardev")

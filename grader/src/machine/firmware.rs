@@ -38,7 +38,8 @@ pub(super) enum Audience {
     Person,
 }
 
-pub(super) fn image(kernel: &Kernel, run: &Run, tick_limit: u64, audience: Audience) -> Vec<u8> {
+pub(super) fn image(kernel: &Kernel, runs: &[Run], tick_limit: u64, audience: Audience) -> Vec<u8> {
+    let run = &runs[0];
     let memset = kernel.symbols.memset.clone().unwrap_or_default();
     let (layout, prompt, typed) = (
         Layout::new(kernel, run),

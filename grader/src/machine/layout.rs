@@ -72,6 +72,9 @@ impl<'a> Layout<'a> {
     /// The options that give a person the same machine, without our firmware.
     pub fn by_hand(&self) -> Vec<String> {
         let mut words = Vec::new();
+        if self.run.harts() > 1 {
+            words.extend(["-smp".into(), self.run.harts().to_string()]);
+        }
         if self.is_machine_mode() {
             words.extend(["-bios", "none"].map(String::from));
         }

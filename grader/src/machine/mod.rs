@@ -11,6 +11,7 @@ mod qemu;
 mod record;
 mod symbols;
 mod table;
+mod tape;
 mod trap_path;
 
 use std::time::Duration;

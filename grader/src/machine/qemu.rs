@@ -24,7 +24,7 @@ install QEMU 7.1 or later:
   macOS            brew install qemu";
 
 /// No network, monitor, display or other device that reaches the host.
-const BARE: &str = "-machine virt -smp 1 -nodefaults -no-user-config -display none -monitor none \
+const BARE: &str = "-machine virt -nodefaults -no-user-config -display none -monitor none \
                     -nic none -no-reboot";
 /// The port on which our firmware sends, in the last virtio slot. The firmware emulates the
 /// kernel's UART.
@@ -73,14 +73,16 @@ impl Machine<'_> {
         })
     }
 
-    /// QEMU with the serial port on its standard output. `scratch` must outlive it.
+    /// QEMU with the serial port on its standard output, for `runs` that share a boot. `scratch`
+    /// must outlive it.
     pub(super) fn command(
         &self,
-        run: &Run,
+        runs: &[Run],
         limits: Limits,
         audience: Audience,
         scratch: &Scratch,
     ) -> Result<Command> {
+        let run = &runs[0];
         if !self.is_witnessed() && !run.setup.is_plain() {
             return Err(Error::Usage(
                 "machine mode, a disk and typed input need tickmark's own firmware".into(),
@@ -88,7 +90,7 @@ impl Machine<'_> {
         }
         let layout = Layout::new(self.kernel, run);
         let disk = layout.disk.map(|disk| disk.file.clone());
-        let bios = self.write_firmware(run, limits, audience, scratch.path())?;
+        let bios = self.write_firmware(runs, limits, audience, scratch.path())?;
         let job = Job {
             readable: disk
                 .into_iter()
@@ -107,14 +109,14 @@ impl Machine<'_> {
 
     fn write_firmware(
         &self,
-        run: &Run,
+        runs: &[Run],
         limits: Limits,
         audience: Audience,
         folder: &Path,
     ) -> Result<PathBuf> {
         let image = match self.firmware {
             Firmware::Stock => return Ok("default".into()),
-            Firmware::Witness => firmware::image(self.kernel, run, limits.ticks, audience),
+            Firmware::Witness => firmware::image(self.kernel, runs, limits.ticks, audience),
             Firmware::Named(path) => {
                 fs::read(path).or_usage(format_args!("cannot read {}", path.display()))?
             }
@@ -127,8 +129,9 @@ impl Machine<'_> {
     fn arguments(&self, run: &Run, bios: &Path, kernel: &Path) -> Vec<OsString> {
         let layout = Layout::new(self.kernel, run);
         let mut options = format!(
-            "{BARE} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
+            "{BARE} -smp {} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
              -chardev stdio,id=console,signal=off",
+            run.harts(),
             layout.memory_mib()
         );
         if self.is_witnessed() {

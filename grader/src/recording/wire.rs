@@ -187,6 +187,7 @@ pub const MAX_NUMBERS: usize = 64;
 pub const MAX_PROMPT: usize = 64;
 pub const MAX_TYPED: usize = 1024;
 pub const MAX_ACTORS: usize = 16;
+pub const MAX_HARTS: usize = 8;
 pub const MAX_STEPS: usize = 2048;
 
 /// The registers of the virtio device that carries all this: the last of the machine's eight.

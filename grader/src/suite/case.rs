@@ -31,6 +31,8 @@ pub struct Case {
     pub own_run: bool,
     /// The seed that `run.rand` was drawn from.
     pub seed: Option<u64>,
+    /// On several harts, the seeds of the interleavings that must all pass.
+    pub interleavings: Vec<u64>,
     /// How much of the run is judged. `None` is up to the ending, or to the last expected line.
     pub length: Option<Length>,
     /// The policy of threads that spin, which is judged by their counters.

@@ -6,7 +6,6 @@ use serde::Deserialize;
 use super::LinePattern;
 use super::list::List;
 
-/// The longest of xv6's own tests takes about a minute.
 const USUAL_SECONDS: f64 = 60.0;
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -36,6 +35,11 @@ pub struct Command {
     /// It must not come sooner than this, to within a tick.
     #[serde(default)]
     pub least_seconds: f64,
+    /// When it has ended, kill the machine and boot it again on the same disk.
+    #[serde(default)]
+    pub reboot: bool,
+    /// The same, but after so many seconds on the machine's clock if it has not ended by then.
+    pub reboot_after: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -50,7 +54,20 @@ fn usual_seconds() -> f64 {
 }
 
 impl Command {
+    /// After how many microseconds at the latest the machine is killed, if it is.
+    pub(super) fn killed_after(&self) -> Option<u64> {
+        let after = self.reboot_after.map(|seconds| (seconds * 1e6) as u64);
+        after.or(self.reboot.then_some(u64::MAX))
+    }
+
     pub(super) fn conflict(&self) -> Option<String> {
+        let is_in_time = |after| (0.0..self.seconds).contains(&after);
+        if !self.reboot_after.is_none_or(is_in_time) {
+            let text = &self.text;
+            return Some(format!(
+                "for `{text}`, `reboot_after` must be from 0 to below `seconds`"
+            ));
+        }
         let is_sound = self.seconds > 0.0 && (0.0..self.seconds).contains(&self.least_seconds);
         (!is_sound).then(|| {
             format!(

@@ -111,6 +111,10 @@ keys! {
         cpu_shift: u8,
         /// The machine's memory. The default is 128.
         memory_mib: u32,
+        /// How many harts the machine has, from 1 to 8. The default is 1.
+        harts: u8,
+        /// On several harts: how many seeded runs must all pass. The default is 1.
+        interleavings: u32,
         /// The mode that the kernel starts in, which must be the same in every testcase.
         starts_in: Mode,
         /// The image of a virtio disk, by its path in the lab once that is built.

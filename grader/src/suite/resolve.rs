@@ -8,7 +8,7 @@ use super::rand::Rand;
 use super::workload::Flaw;
 use super::{
     Case, Command, Drive, End, Length, Limits, Pick, Policy, RuleName, Run, Setup, Stage, Workload,
-    spinner,
+    harts, spinner,
 };
 
 const DEFAULT_ROUNDS: u32 = 8;
@@ -50,6 +50,7 @@ fn case(
     drive: Option<Drive>,
     workloads: Vec<Workload>,
 ) -> Result<Case, String> {
+    let (interleaving, seeds) = harts::resolve(&keys)?.unzip();
     let policy = if drive.is_some() {
         None
     } else {
@@ -63,12 +64,14 @@ fn case(
         }
         (None, _, Some(drive)) => {
             let policy = drive.picks.first().map(|_| RuleName::Policy);
+            let policy = policy.filter(|_| interleaving.is_none());
             RuleName::OWED.into_iter().chain(policy).collect()
         }
         (None, None, None) => Vec::new(),
     };
     let run = Run {
         workloads,
+        interleaving,
         puppet_in_user_mode: drive.as_ref().is_some_and(|it| it.puppet.user_mode),
         ..run(&keys, &rules)?
     };
@@ -80,6 +83,7 @@ fn case(
     let case = Case {
         own_run: has_own_setup
             || drive.is_some()
+            || interleaving.is_some()
             || keys.args != plain.args
             || keys.rand != plain.rand
             || keys.fresh != plain.fresh,
@@ -88,6 +92,7 @@ fn case(
         extends: keys.extends.unwrap_or_default().0,
         tick_seconds: keys.tick_seconds,
         seed: keys.rand.as_ref().and_then(Rand::seed),
+        interleavings: seeds.into_iter().flatten().collect(),
         name: name(keys.name)?,
         description: keys.description.unwrap_or_default(),
         points: within(
@@ -126,7 +131,10 @@ fn case(
         Some(drive) => drive_conflict(&case, drive),
         None => conflict(&case).or_else(|| spinner::conflict(&case)),
     };
-    match conflict.or_else(|| range_conflict(&case)) {
+    match harts::conflict(&case)
+        .or(conflict)
+        .or_else(|| range_conflict(&case))
+    {
         Some(conflict) => Err(conflict),
         None => Ok(case),
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Setup, Workload};
+use super::{Interleaving, Setup, Workload};
 
 /// Everything that decides what a kernel does once booted. Recordings store it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +36,9 @@ pub struct Run {
     /// Only a question from user mode is answered.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub puppet_in_user_mode: bool,
+    /// `None` on one hart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interleaving: Option<Interleaving>,
 }
 
 /// One part of a run. It ends with a round, once it has lasted for all that it asks.
@@ -62,6 +65,10 @@ impl Run {
     pub const MAX_RAND: usize = 256;
     pub const MAX_STAGES: usize = 12;
 
+    pub fn harts(&self) -> u8 {
+        self.interleaving.map_or(1, |it| it.harts)
+    }
+
     /// Whether the two boot the same machine, whatever the firmware then does to the kernel.
     pub fn has_machine_of(&self, other: &Run) -> bool {
         // The prompt only says when the input is typed.
@@ -69,7 +76,7 @@ impl Run {
             prompt: Default::default(),
             ..run.setup.clone()
         };
-        let machine = |run: &Run| (run.skip_waiting, run.cpu_shift, run.memory_mib);
+        let machine = |run: &Run| (run.skip_waiting, run.cpu_shift, run.memory_mib, run.harts());
         self.args == other.args
             && self.puppet_in_user_mode == other.puppet_in_user_mode
             && self.workloads.is_empty() == other.workloads.is_empty()
@@ -103,6 +110,7 @@ impl Default for Run {
             setup: Setup::default(),
             workloads: Vec::new(),
             puppet_in_user_mode: false,
+            interleaving: None,
         }
     }
 }

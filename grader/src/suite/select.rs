@@ -49,17 +49,21 @@ impl Suite {
         })
     }
 
-    /// Leaves each testcase with `generate` only the workload of this seed.
+    /// Leaves each testcase only the generated workload and the interleaving of this seed.
     pub fn with_seed(mut self, seed: u64) -> Result<Suite> {
         let menu = |case: &Case| case.drive.as_ref()?.menu.clone();
-        if !self.cases.iter().any(|case| menu(case).is_some()) {
+        let has_seeds = |case: &Case| menu(case).is_some() || !case.interleavings.is_empty();
+        if !self.cases.iter().any(has_seeds) {
             return Err(Error::Usage(
-                "--seed needs a testcase with `generate`, and none of those chosen has it".into(),
+                "--seed needs a testcase with `generate` or several `harts`, and none of those chosen has them".into(),
             ));
         }
         for case in self.cases.iter_mut().chain(&mut self.whole) {
             if let Some(menu) = menu(case) {
                 case.run.workloads = vec![menu.workload(seed)];
+            }
+            if let Some(interleaving) = &mut case.run.interleaving {
+                (interleaving.seed, case.interleavings) = (seed, vec![seed]);
             }
         }
         Ok(self)

@@ -1,5 +1,6 @@
 //! How a testcase's machine is set up: the mode that the kernel starts in, a disk, and typed input.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -19,6 +20,10 @@ pub struct Setup {
     pub prompt: String,
     /// The lines that are typed, one after each prompt.
     pub input: Vec<String>,
+    /// The lines after which the machine is killed and boots again, by their places in `input`.
+    /// It is killed at the next prompt, or after so many microseconds if that is sooner.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub reboots: BTreeMap<usize, u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -61,7 +66,10 @@ impl Setup {
             Some(commands) => commands.iter().map(|it| it.text.clone()).collect(),
             None => keys.input.clone().unwrap_or_default().0,
         };
+        let commands = keys.commands.iter().flatten().enumerate();
+        let reboots = commands.filter_map(|(place, it)| Some((place, it.killed_after()?)));
         let setup = Setup {
+            reboots: reboots.collect(),
             starts_in: keys.starts_in.unwrap_or_default(),
             disk: keys.disk.clone(),
             virtio: keys.virtio.filter(|_| keys.disk.is_some()),
