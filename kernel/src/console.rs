@@ -3,8 +3,9 @@
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use riscv::interrupt::supervisor as interrupts;
+use crate::lock::Lock;
 
+static LOCK: Lock<()> = Lock::new(());
 static HAS_DEBUG_CONSOLE: AtomicBool = AtomicBool::new(false);
 static TRACE: AtomicBool = AtomicBool::new(true);
 
@@ -38,12 +39,17 @@ pub fn is_tracing() -> bool {
     TRACE.load(Relaxed)
 }
 
-/// Prints with interrupts off, so that no other line can cut into this one. That takes no lock,
-/// which lets a panic print from anywhere.
-pub fn print(text: fmt::Arguments) {
-    let _ = interrupts::free(|| Console.write_fmt(text));
+/// No other thread or hart can print during `action`. A hart that has the console already may go
+/// on, which lets a panic print from anywhere.
+pub fn hold<R>(mut action: impl FnMut() -> R) -> R {
+    LOCK.try_with(|()| action()).unwrap_or_else(action)
 }
 
+pub fn print(text: fmt::Arguments) {
+    let _ = hold(|| Console.write_fmt(text));
+}
+
+/// The caller should `hold` the console.
 pub fn write(bytes: &[u8]) {
     for &byte in bytes {
         if HAS_DEBUG_CONSOLE.load(Relaxed) {

@@ -9,6 +9,7 @@
 //! | Switching by trap frame | `switch/frame.rs` |
 //! | User processes and system calls | `process/` |
 //! | Address spaces | `memory/` |
+//! | Several harts | `hart.rs`, `lock.rs` |
 
 #![no_std]
 #![no_main]
@@ -21,6 +22,7 @@ mod console;
 mod boot;
 mod demo;
 mod error;
+mod hart;
 mod lock;
 mod memory;
 mod options;
@@ -35,12 +37,17 @@ mod timer;
 mod trap;
 
 use boot::Machine;
+use lock::Lock;
 use memory::frame;
 use options::Options;
+
+/// How many frames were free before the first thread was made.
+static FREE_AT_START: Lock<usize> = Lock::new(0);
 
 extern "C" fn main(_hart: usize, device_tree: usize) -> ! {
     console::init();
     trap::init();
+    hart::init();
     // SAFETY: the firmware passes the address of a device tree.
     let machine = unsafe { Machine::read(device_tree) };
     memory::init(machine.memory_end);
@@ -53,19 +60,46 @@ extern "C" fn main(_hart: usize, device_tree: usize) -> ! {
     rand::seed(options.seed);
     switch::init(options.mechanism);
     sched::init(options.policy);
+    for hart in hart::others() {
+        boot::set_stack(hart, sched::add_idle(hart));
+    }
     if options.paging {
         process::init(machine.memory_end);
     }
 
-    let free_at_start = frame::free_count();
+    FREE_AT_START.with(|free| *free = frame::free_count());
     if let Err(error) = (options.demo)(&options) {
         println!("cannot start: {error}");
         power::fail()
     }
-    timer::start(machine.timebase, options.hz, options.ticks);
-    idle();
+    timer::init(machine.timebase, options.hz, options.ticks);
+    timer::start();
+    boot::start_other_harts();
+    idle()
+}
 
-    let lost = free_at_start - frame::free_count();
+/// The `main` of the other harts. Each has only its own registers to set up.
+extern "C" fn join() -> ! {
+    trap::init();
+    hart::go_online();
+    process::join();
+    timer::start();
+    // Nobody has called this hart for the threads that are ready already.
+    hart::interrupt(|hart| hart == hart::id());
+    idle()
+}
+
+/// From here on a hart's boot code is its idle thread, PID 0. It loses the hart at an interrupt
+/// if a thread is ready, and gets it back when none is.
+fn idle() -> ! {
+    while sched::has_threads() {
+        trap::wait_for_interrupt();
+    }
+    // The lock is never released, so only the first hart to get here reports.
+    FREE_AT_START.with(|free| end(*free - frame::free_count()))
+}
+
+fn end(lost: usize) -> ! {
     println!(
         "all threads have ended after {} ticks, {lost} frames lost",
         timer::ticks()
@@ -75,13 +109,4 @@ extern "C" fn main(_hart: usize, device_tree: usize) -> ! {
     } else {
         power::fail()
     }
-}
-
-/// From here on the boot code is the idle thread, PID 0. It loses the CPU at the first tick, and
-/// gets it back only when every other thread has exited.
-fn idle() {
-    while sched::has_threads() {
-        trap::wait_for_interrupt();
-    }
-    sched::reap();
 }

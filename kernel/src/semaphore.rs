@@ -4,7 +4,7 @@ use riscv::interrupt::supervisor as interrupts;
 
 use crate::lock::Lock;
 use crate::sched::{self, Pid};
-use crate::thread;
+use crate::{switch, thread};
 
 pub struct Semaphore(Lock<Counted>);
 
@@ -31,14 +31,21 @@ impl Semaphore {
         });
     }
 
-    /// Interrupts stay off from the look at the count until the thread is blocked. A signal in
-    /// between would unblock a thread that is not blocked yet, and it would then sleep for good.
+    /// The lock is held from the look at the count until the thread is marked as blocked. A signal
+    /// in between would unblock a thread that is not blocked yet, and it would then sleep for good.
+    /// One between the mark and the switch does no harm: it only makes the thread ready again.
     pub fn wait(&self) {
-        // By trap frame, the switch comes only once they are on again.
+        // By trap frame, the switch comes only once interrupts are on again.
         interrupts::free(|| {
-            if self.0.with(|it| it.events == 0) {
-                self.0.with(|it| it.waiter = Some(thread::id()));
-                thread::block();
+            let must_wait = self.0.with(|it| {
+                if it.events == 0 {
+                    it.waiter = Some(thread::id());
+                    thread::mark_blocked();
+                }
+                it.events == 0
+            });
+            if must_wait {
+                switch::from_thread();
             }
         });
         self.0.with(|it| it.events -= 1);

@@ -40,21 +40,11 @@ pub fn id() -> Pid {
 
 /// Starts a thread with the priority of the current one.
 pub fn spawn(function: fn(usize), argument: usize) -> Result<Pid> {
-    adopt(create(function, argument, inherited_priority())?)
+    sched::add(create(function, argument, inherited_priority())?)
 }
 
 pub fn inherited_priority() -> u64 {
     sched::with_current(|parent| parent.priority)
-}
-
-/// Gives the scheduler a child of the current thread, and says so before the child can run.
-pub fn adopt(child: TaskPage) -> Result<Pid> {
-    let priority = child.priority;
-    interrupts::free(|| {
-        let pid = sched::add(child)?;
-        trace!("{} spawns [PID = {}, PRIORITY = {priority}]", id(), pid.0);
-        Ok(pid)
-    })
 }
 
 /// Gives up the rest of the time slice.
@@ -72,9 +62,10 @@ pub fn sleep(ticks: u64) {
     });
 }
 
-/// Leaves the CPU until another thread unblocks this one.
-pub fn block() {
-    leave(|task| task.state = State::Blocked);
+/// The next switch leaves the CPU until another thread unblocks this one. Interrupts must be off
+/// until then.
+pub fn mark_blocked() {
+    mark(|task| task.state = State::Blocked);
 }
 
 pub fn exit() -> ! {
@@ -86,20 +77,25 @@ pub fn exit() -> ! {
 /// though its record says otherwise.
 fn leave(change: impl FnOnce(&mut Task)) {
     interrupts::free(|| {
-        sched::with_current(|task| {
-            assert!(
-                task.preempt_count == 0,
-                "{} leaves the CPU with preemption off",
-                task.pid
-            );
-            change(task);
-        });
+        mark(change);
         switch::from_thread();
     });
 }
 
+/// Notes in the current thread's record why it is about to leave the CPU.
+fn mark(change: impl FnOnce(&mut Task)) {
+    sched::with_current(|task| {
+        assert!(
+            task.preempt_count == 0,
+            "{} leaves the CPU with preemption off",
+            task.pid
+        );
+        change(task);
+    });
+}
+
 /// While one of these lives, the thread keeps the CPU. Ticks still come and are charged to it.
-/// They nest: preemption is on again when the last is dropped.
+/// They nest: preemption is on again when the last is dropped. Other harts are not held up.
 pub struct NoPreempt(PhantomData<*const ()>);
 
 impl NoPreempt {

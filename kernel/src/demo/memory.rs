@@ -2,14 +2,14 @@
 
 use alloc::vec::Vec;
 use core::iter::from_fn;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::start_thread;
 use crate::error::Result;
 use crate::memory::{Frame, frame};
 use crate::options::Options;
 use crate::process::{self, PROGRAMS, Program};
-use crate::sched::Pid;
+use crate::sched::{self, Pid};
 use crate::thread;
 
 /// Spawns 10,000 threads, a few at a time.
@@ -58,12 +58,24 @@ pub fn out_of_memory(options: &Options) -> Result<()> {
         println!("a process fits once enough frames are free");
         drop(hoard);
         refused("half a program", spawn_process(&program("exit")[..100], 0));
-        let no_pid = from_fn(|| Some(thread::spawn(|_| (), 0))).find(Result::is_err);
-        refused(
-            "one thread more",
-            no_pid.expect("the search ends only at an error"),
-        );
+        use_up_pids();
     })
+}
+
+fn use_up_pids() {
+    static ARE_USED_UP: AtomicBool = AtomicBool::new(false);
+    // If these threads ended at once, other harts could free PIDs as fast as we take them.
+    fn keep_pid(_: usize) {
+        while !ARE_USED_UP.load(Relaxed) {
+            thread::sleep(1);
+        }
+    }
+    let no_pid = from_fn(|| Some(thread::spawn(keep_pid, 0))).find(Result::is_err);
+    refused(
+        "one thread more",
+        no_pid.expect("the search ends only at an error"),
+    );
+    ARE_USED_UP.store(true, Relaxed);
 }
 
 fn refused(what: &str, attempt: Result<Pid>) {
@@ -74,7 +86,7 @@ fn refused(what: &str, attempt: Result<Pid>) {
 }
 
 fn spawn_process(program: Program, argument: usize) -> Result<Pid> {
-    thread::adopt(process::create(
+    sched::add(process::create(
         program,
         argument,
         thread::inherited_priority(),

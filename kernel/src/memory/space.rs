@@ -7,6 +7,7 @@ use core::slice;
 use super::page_table::{Flags, PageTable};
 use super::{Frame, PAGE_SIZE, page_start};
 use crate::error::{Error, Result};
+use crate::hart;
 
 /// A set of areas, and the page table that maps them. Dropping it frees every frame of both.
 pub struct AddressSpace {
@@ -91,7 +92,8 @@ impl AddressSpace {
             .areas
             .swap_remove(index.expect("no area begins at this address"));
         pages(&area.addresses).for_each(|page| self.table.unmap(page));
-        riscv::asm::sfence_vma_all();
+        // The frames are freed only after this, when no hart can reach them any more.
+        hart::fence_mappings();
     }
 
     pub fn translate(&mut self, address: usize, flags: Flags) -> Option<usize> {

@@ -4,6 +4,7 @@ use riscv::register::satp::{self, Satp};
 
 use super::trampoline::{self, TRAMPOLINE};
 use crate::error::{Error, Result};
+use crate::hart;
 use crate::lock::Lock;
 use crate::memory::{AddressSpace, Flags, PAGE_SIZE, page_start, symbol};
 
@@ -30,11 +31,19 @@ pub fn init(memory_end: usize) -> Result<()> {
     space.add_identity(rodata..data, Flags::READ)?;
     space.add_identity(data..page_start(memory_end), Flags::READ | Flags::WRITE)?;
     trampoline::map_into(&mut space)?;
-    // SAFETY: everything that the kernel uses stays at its address.
-    unsafe { satp::write(Satp::from_bits(space.satp())) };
-    riscv::asm::sfence_vma_all();
     SPACE.with(|kernel| *kernel = Some(space));
     Ok(())
+}
+
+/// Moves this hart into the kernel's space, and returns false if there is none.
+pub fn enter() -> bool {
+    let Some(bits) = SPACE.with(|space| space.as_ref().map(AddressSpace::satp)) else {
+        return false;
+    };
+    // SAFETY: everything that the kernel uses stays at its address.
+    unsafe { satp::write(Satp::from_bits(bits)) };
+    riscv::asm::sfence_vma_all();
+    true
 }
 
 fn with_space<R>(action: impl FnOnce(&mut AddressSpace) -> R) -> R {
@@ -59,7 +68,7 @@ impl KernelStack {
             let free = bottoms.find(|&bottom| space.translate(bottom, Flags::READ).is_none());
             let bottom = free.ok_or(Error::TooManyThreads)?;
             space.add_framed(bottom..bottom + STACK_SIZE, Flags::READ | Flags::WRITE)?;
-            riscv::asm::sfence_vma_all();
+            hart::fence_mappings();
             Ok(KernelStack { bottom })
         })
     }

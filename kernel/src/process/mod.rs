@@ -25,12 +25,12 @@ use riscv::register::stval;
 use crate::error::Result;
 use crate::memory::{AddressSpace, Flags, PAGE_SIZE, page_start};
 use crate::sched::{self, State, TaskPage};
-use crate::thread;
 use crate::trap::{self, TrapFrame, frame::A0};
+use crate::{hart, thread};
 pub use kernel_space::{KernelStack, kernel_guard_note};
 pub use programs::{PROGRAMS, Program};
-pub use trampoline::return_to_user;
-use trampoline::{TRAP_CONTEXT, TrapContext};
+use trampoline::TRAP_CONTEXT;
+pub use trampoline::{TrapContext, return_to_user};
 
 const STACK_SIZE: usize = 2 * PAGE_SIZE;
 
@@ -45,7 +45,14 @@ pub struct Process {
 /// Turns paging on, which processes need and kernel threads do not notice.
 pub fn init(memory_end: usize) {
     kernel_space::init(memory_end).expect("there is no memory for the kernel's page tables");
-    trampoline::init();
+    join();
+}
+
+/// Turns paging on for this hart, if the boot hart has called `init`.
+pub fn join() {
+    if kernel_space::enter() {
+        trampoline::init();
+    }
 }
 
 /// A process that will run `program` with `argument` once it is given to the scheduler.
@@ -73,6 +80,8 @@ pub fn create(program: Program, argument: usize, priority: u64) -> Result<TaskPa
     // SAFETY: `context` is a fresh page that belongs to this process.
     unsafe { TrapContext::create(context, frame, space.satp(), kernel_stack.top()) };
 
+    // The program's instructions were written as data, and any hart may run them.
+    hart::fence_instructions();
     let mut task = thread::create(leave_kernel, context, priority)?;
     task.process = Some(Box::new(Process {
         space,
@@ -85,8 +94,6 @@ pub fn create(program: Program, argument: usize, priority: u64) -> Result<TaskPa
 /// All that a process does as a kernel thread.
 fn leave_kernel(context: usize) {
     interrupts::disable();
-    // The program's instructions were written as data.
-    riscv::asm::fence_i();
     // SAFETY: `create` put a trap context there, and interrupts are off.
     unsafe { return_to_user(context as *mut TrapFrame) }
 }

@@ -45,8 +45,10 @@ fn write(file: usize, start: usize, length: usize) -> Result<isize, BadAddress> 
     }
     let flags = Flags::USER | Flags::READ;
     super::with_current(|it| {
-        it.space
-            .visit(start, length, flags, |piece| console::write(piece))
+        console::hold(|| {
+            it.space
+                .visit(start, length, flags, |piece| console::write(piece))
+        })
     })?;
     Ok(length as isize)
 }

@@ -11,6 +11,7 @@ use riscv::register::{satp, sscratch};
 
 use super::kernel_space::STACK_BIT;
 use crate::error::Result;
+use crate::hart::{self, MAX_HARTS};
 use crate::memory::{AddressSpace, Flags, PAGE_SIZE, symbol};
 use crate::trap::{self, TrapFrame, frame::SP};
 
@@ -24,7 +25,9 @@ pub struct TrapContext {
     frame: TrapFrame,
     user_satp: usize,
     kernel_satp: usize,
-    kernel_sp: usize,
+    pub kernel_sp: usize,
+    /// The hart that runs the process. The kernel wants it in `tp`, which a process may change.
+    hart: usize,
     /// The address of this page in the kernel's space.
     itself: usize,
 }
@@ -39,6 +42,7 @@ impl TrapContext {
             user_satp,
             kernel_satp,
             kernel_sp,
+            hart: 0,
             itself: page,
         };
         // SAFETY: the caller gives us the page.
@@ -46,7 +50,7 @@ impl TrapContext {
     }
 }
 
-/// From now on every trap goes through the trampoline.
+/// From now on every trap of this hart goes through the trampoline.
 pub fn init() {
     // SAFETY: zero tells the trampoline that a trap comes from the kernel, where we are.
     unsafe { sscratch::write(0) };
@@ -65,14 +69,12 @@ pub fn map_into(space: &mut AddressSpace) -> Result<()> {
 /// `frame` is the frame of a `TrapContext`, and interrupts are off.
 pub unsafe extern "C" fn return_to_user(frame: *mut TrapFrame) -> ! {
     let address = TRAMPOLINE + (symbol!(trampoline_return) - symbol!(trampoline));
+    // SAFETY: the caller vouches for the context.
+    let context = unsafe { &mut *frame.cast::<TrapContext>() };
+    context.hart = hart::id();
     // SAFETY: this is `trampoline_return` at the address that survives the change of space.
-    unsafe {
-        let leave: extern "C" fn(*mut usize, usize) -> ! = transmute(address);
-        leave(
-            TRAP_CONTEXT as *mut usize,
-            (*frame.cast::<TrapContext>()).user_satp,
-        )
-    }
+    let leave: extern "C" fn(usize, usize) -> ! = unsafe { transmute(address) };
+    leave(TRAP_CONTEXT, context.user_satp)
 }
 
 global_asm!(
@@ -101,6 +103,7 @@ global_asm!(
     "   csrr  t0, sstatus",
     "   sd    t0, {sstatus}(sp)",
     "   ld    a0, {itself}(sp)",
+    "   ld    tp, {hart}(sp)",
     "   ld    t0, {kernel_satp}(sp)",
     "   ld    sp, {kernel_sp}(sp)",
     "   csrw  satp, t0",
@@ -128,7 +131,7 @@ global_asm!(
     ".popsection",
 
     // The kernel's sp waits in sscratch. If a frame pushed there would land in a guard page, the
-    // push would trap too, and so on for ever. Then we take the spare stack, to say so and stop.
+    // push would trap too, and so on for ever. Then we take this hart's spare stack, to say so and stop.
     ".text",
     "trap_from_kernel:",
     "   csrr  sp, sscratch",
@@ -136,15 +139,17 @@ global_asm!(
     "   bgez  sp, 1f", // only guarded stacks lie in the upper half
     "   slli  sp, sp, 63 - {STACK_BIT}",
     "   bltz  sp, 1f",
-    "   la    sp, 2f",
+    "   la    sp, 2f + {PAGE_SIZE}",
+    "   slli  tp, tp, {PAGE_BITS}",
+    "   add   sp, sp, tp",
+    "   srli  tp, tp, {PAGE_BITS}",
     "   csrw  sscratch, sp",
     "1: csrrw sp, sscratch, zero",
     "   j     {trap_entry}",
 
     ".pushsection .bss",
     ".balign 16",
-    "   .space {PAGE_SIZE}",
-    "2:",
+    "2: .space {PAGE_SIZE} * {MAX_HARTS}",
     ".popsection",
 
     size = const size_of::<TrapFrame>(),
@@ -154,9 +159,12 @@ global_asm!(
     sstatus = const offset_of!(TrapContext, frame.sstatus),
     kernel_satp = const offset_of!(TrapContext, kernel_satp),
     kernel_sp = const offset_of!(TrapContext, kernel_sp),
+    hart = const offset_of!(TrapContext, hart),
     itself = const offset_of!(TrapContext, itself),
     STACK_BIT = const STACK_BIT,
     PAGE_SIZE = const PAGE_SIZE,
+    PAGE_BITS = const PAGE_SIZE.ilog2(),
+    MAX_HARTS = const MAX_HARTS,
     trap_dispatch = sym trap::trap_dispatch,
     trap_entry = sym trap::trap_entry,
 );

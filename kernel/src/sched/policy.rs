@@ -19,9 +19,9 @@ pub enum Policy {
 }
 
 impl Policy {
-    /// The thread to run after `current`, its counter above zero. `None` if no thread is ready.
+    /// The thread to run after `last`, its counter above zero. `None` if no thread is ready.
     /// Of equals, the one with the lowest PID wins.
-    pub fn pick(self, tasks: &mut Table, current: Pid) -> Option<Pid> {
+    pub fn pick(self, tasks: &mut Table, last: Pid) -> Option<Pid> {
         tasks.ready().next()?;
         if self.has_rounds() && tasks.ready().all(|task| task.counter == 0) {
             refill(tasks);
@@ -33,8 +33,8 @@ impl Policy {
                 .min_by_key(|it| it.counter)?,
             Policy::Largest => ready.min_by_key(|it| Reverse(it.counter))?,
             Policy::RoundRobin => {
-                // Those after the current thread come first; then the order wraps around.
-                let next = ready.min_by_key(|it| it.pid.0 <= current.0)?;
+                // Those after the last thread come first; then the order wraps around.
+                let next = ready.min_by_key(|it| it.pid.0 <= last.0)?;
                 next.counter = 1;
                 next
             }

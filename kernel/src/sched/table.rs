@@ -5,62 +5,81 @@ use core::ops::{Index, IndexMut};
 
 use super::task::{Pid, State, TaskPage};
 use crate::error::{Error, Result};
+use crate::hart::{self, MAX_HARTS};
 
-/// Not counting the idle thread.
+/// Not counting the idle threads.
 pub const MAX_THREADS: usize = 63;
 
-pub struct Table(Vec<Option<TaskPage>>);
+pub struct Table {
+    /// One for each hart. They all have PID 0, which to each hart means its own.
+    idle: [Option<TaskPage>; MAX_HARTS],
+    /// From PID 1 on.
+    threads: Vec<Option<TaskPage>>,
+}
 
 impl Table {
     pub const fn new() -> Table {
-        Table(Vec::new())
+        Table {
+            idle: [const { None }; MAX_HARTS],
+            threads: Vec::new(),
+        }
+    }
+
+    pub fn insert_idle(&mut self, hart: usize, task: TaskPage) {
+        self.idle[hart] = Some(task);
     }
 
     /// Gives `task` the lowest PID that is free.
     pub fn insert(&mut self, mut task: TaskPage) -> Result<Pid> {
-        let index = self
-            .0
-            .iter()
-            .position(Option::is_none)
-            .unwrap_or(self.0.len());
-        if index > MAX_THREADS {
+        let free = self.threads.iter().position(Option::is_none);
+        let index = free.unwrap_or(self.threads.len());
+        if index == MAX_THREADS {
             return Err(Error::TooManyThreads);
         }
-        if index == self.0.len() {
-            self.0.push(None);
+        if index == self.threads.len() {
+            self.threads.push(None);
         }
-        task.pid = Pid(index);
-        self.0[index] = Some(task);
-        Ok(Pid(index))
+        task.pid = Pid(index + 1);
+        Ok(self.threads[index].insert(task).pid)
     }
 
     pub fn get(&self, pid: Pid) -> Option<&TaskPage> {
-        self.0.get(pid.0)?.as_ref()
+        match pid {
+            Pid::IDLE => self.idle[hart::id()].as_ref(),
+            Pid(number) => self.threads.get(number - 1)?.as_ref(),
+        }
     }
 
-    /// Frees the threads that have exited, except the one whose stack we stand on.
-    pub fn reap(&mut self, current: Pid) {
-        for slot in &mut self.0 {
+    /// Whether only the idle threads are left.
+    pub fn is_empty(&self) -> bool {
+        self.threads.iter().all(Option::is_none)
+    }
+
+    /// Frees the threads that have exited, except those whose stack a hart stands on.
+    pub fn reap(&mut self) {
+        for slot in &mut self.threads {
             if slot
                 .as_ref()
-                .is_some_and(|it| it.state == State::Exited && it.pid != current)
+                .is_some_and(|it| it.state == State::Exited && it.hart.is_none())
             {
                 *slot = None;
             }
         }
     }
 
-    /// The threads that have not exited, in order of PID. The idle thread is not among them.
+    /// The threads that have not exited, in order of PID. No idle thread is among them.
     pub fn living(&mut self) -> impl Iterator<Item = &mut TaskPage> {
-        self.0[1..]
+        self.threads
             .iter_mut()
             .flatten()
             .filter(|task| task.state != State::Exited)
     }
 
-    /// The threads that compete for the CPU.
+    /// The threads that compete for this hart: they are ready, and no other hart has them.
     pub fn ready(&mut self) -> impl Iterator<Item = &mut TaskPage> {
-        self.living().filter(|task| task.state == State::Ready)
+        let this = hart::id();
+        self.living()
+            .filter(move |it| it.state == State::Ready && it.hart.is_none_or(|hart| hart == this))
     }
 }
 
@@ -74,6 +93,10 @@ impl Index<Pid> for Table {
 
 impl IndexMut<Pid> for Table {
     fn index_mut(&mut self, pid: Pid) -> &mut TaskPage {
-        self.0[pid.0].as_mut().expect("no thread has this PID")
+        let slot = match pid {
+            Pid::IDLE => &mut self.idle[hart::id()],
+            Pid(number) => &mut self.threads[number - 1],
+        };
+        slot.as_mut().expect("no thread has this PID")
     }
 }

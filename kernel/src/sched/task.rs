@@ -45,6 +45,8 @@ pub enum State {
 pub struct Task {
     pub pid: Pid,
     pub state: State,
+    /// The hart that runs the thread, or has not yet left its stack.
+    pub hart: Option<usize>,
     pub priority: u64,
     /// The ticks left of its time slice.
     pub counter: u64,
@@ -52,6 +54,8 @@ pub struct Task {
     pub pass: u64,
     /// While this is above zero, the thread keeps the CPU.
     pub preempt_count: u32,
+    /// Set from a yield to its switch, in case another hart refills the counter in between.
+    pub has_yielded: bool,
     /// Where the thread goes on, for the one way of switching and for the other.
     pub context: Context,
     pub frame: *mut TrapFrame,
@@ -64,6 +68,7 @@ impl Task {
     pub fn end_slice(&mut self) {
         trace!("{} yields", self.pid);
         self.counter = 0;
+        self.has_yielded = true;
     }
 
     pub fn exit(&mut self, code: i32) {
@@ -95,10 +100,12 @@ impl TaskPage {
         let task = Task {
             pid: Pid::IDLE,
             state: State::Ready,
+            hart: None,
             priority,
             counter: 0,
             pass: 0,
             preempt_count: 0,
+            has_yielded: false,
             context: Context::default(),
             frame: ptr::null_mut(),
             process: None,

@@ -29,12 +29,14 @@ impl Context {
     }
 }
 
-/// Runs other threads, and returns when the caller has its turn again. Interrupts must be off.
+/// Runs other threads, and returns when the caller has its turn again, perhaps on another hart.
+/// Interrupts must be off.
 pub fn schedule() {
     let (previous, next) = sched::advance();
     // SAFETY: neither record is freed before the switch is over, and the context of `next` was
     // written by `switch` or by `Context::first`.
     unsafe { switch(&raw mut (*previous).context, &raw const (*next).context) };
+    sched::finish_switch();
 }
 
 /// Called by one thread, returns in another.

@@ -1,22 +1,17 @@
 //! Switching by trap frame, as in the threads chapter of the rCore tutorial.
 //!
 //! Every thread that is not running has been stopped by a trap, and its frame says all there is
-//! to say about it. The handler is on nobody's stack but that of the thread that trapped last.
+//! to say about it. A hart's handler is on no stack but that of the thread that trapped last.
 
-use riscv::register::{sie, sip};
+use riscv::register::sip;
 
 use crate::sched;
 use crate::trap::TrapFrame;
 
-pub fn init() {
-    // SAFETY: the trap handler expects this interrupt.
-    unsafe { sie::set_ssoft() };
-}
-
 /// Puts away the frame of the current thread, and returns that of the next.
 pub fn schedule(interrupted: *mut TrapFrame) -> *mut TrapFrame {
     let (previous, next) = sched::advance();
-    // SAFETY: both records are alive, and with interrupts off nothing else uses them.
+    // SAFETY: both records are alive, and no other hart uses their frames before `finish_switch`.
     unsafe {
         (*previous).frame = interrupted;
         (*next).frame

@@ -21,7 +21,6 @@ static MECHANISM: Lock<Mechanism> = Lock::new(Mechanism::Context);
 
 pub fn init(mechanism: Mechanism) {
     MECHANISM.with(|chosen| *chosen = mechanism);
-    frame::init();
 }
 
 /// Makes a new thread look like one that was switched away, so that neither mechanism needs a

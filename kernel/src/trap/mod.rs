@@ -1,8 +1,7 @@
 //! Interrupts and exceptions.
 //!
 //! The CPU turns interrupts off when it traps, and no handler turns them on: interrupts do not
-//! nest. Only a thread that has left nothing to run waits with them on, and a tick never leaves
-//! nothing to run.
+//! nest.
 
 mod entry;
 pub mod frame;
@@ -10,14 +9,17 @@ pub mod frame;
 use riscv::interrupt::Trap;
 use riscv::interrupt::supervisor::{self as interrupts, Exception, Interrupt};
 use riscv::register::stvec::{self, Stvec, TrapMode};
-use riscv::register::{sip, stval};
+use riscv::register::{sie, sip, stval};
 
 use crate::{process, sched, switch, timer};
 pub use entry::{trap_dispatch, trap_entry, trap_return};
 pub use frame::TrapFrame;
 
+/// Each hart calls this for itself.
 pub fn init() {
     set_vector(trap_entry as *const () as usize);
+    // SAFETY: the handler expects this interrupt.
+    unsafe { sie::set_ssoft() };
 }
 
 pub fn set_vector(address: usize) {
@@ -33,7 +35,7 @@ extern "C" fn handle(frame: &mut TrapFrame) -> *mut TrapFrame {
             timer::tick();
             sched::tick(timer::ticks());
         }
-        // SAFETY: a thread raised this only to get to the end of this function.
+        // SAFETY: a thread or another hart raised this only to get us to the end of this function.
         Trap::Interrupt(Interrupt::SupervisorSoft) => unsafe { sip::clear_ssoft() },
         Trap::Interrupt(Interrupt::SupervisorExternal) => unreachable!("no device is enabled"),
         Trap::Exception(cause) if frame.is_user() => process::exception(frame, cause),
