@@ -17,6 +17,7 @@ pub enum Check {
     Call,
     Crash,
     Hang,
+    Race,
     Progress,
     Limit,
     Ending,
@@ -97,6 +98,7 @@ causes! {
         IdleCompetes: "PID 0 never competes: start the search for the next thread at task 1",
         IdleInPlaceOfRefill: "when every counter is 0, refill them and then pick again, among tasks 1 and up",
         IdleWhileReady: "before it idles, the scheduler must look at every task once more; and a wake must make its task ready at once",
+        HartIdles: "start every hart, give each its timer, and let one that has nothing to do take a task from the others",
         DroppedWhileReady: "a task that yields or is preempted stays ready: mark it so, or put it back in the queue",
     }
     Rule(Preemption) => {
@@ -275,6 +277,10 @@ causes! {
         RunsNoProcess: "the scheduler must find a process whenever one is ready, and switch to it",
         NeverAsks: "the kernel must get through its start-up and run the suite's puppet, which must go on after a tick",
         NeverSchedules: "each timer interrupt must reach the scheduler, which picks a thread when the current one is idle or its counter is 0",
+    }
+    Race => {
+        TwoHarts: "test that a task is ready and mark it as running under one lock, and keep that lock until the hart has left the task's stack",
+        Deadlock: "every path must take the same locks in the same order, give each back, and keep interrupts off while it holds one",
     }
     Progress => {
         NeverLeaves: "each tick must take one from the current thread's counter, never below 0, and pick again at 0",

@@ -2,6 +2,8 @@
 //!
 //! Every string here may hold a submission's text. Reports escape it.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::cause::{Cause, Check};
@@ -36,7 +38,10 @@ pub struct Finding {
     /// How the CPU was shared, where that is what is wrong. The first note has the same as a table.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shares: Vec<Share>,
-    /// The seed of the generated workload that shows it.
+    /// What the harts did from the switch that decides a race on. The last note has it as a table.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub race: Vec<Moment>,
+    /// The seed of the generated workload or of the interleaving that shows it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
 }
@@ -107,6 +112,34 @@ pub struct Source {
     /// Relative to the submission's root where that is known.
     pub file: String,
     pub line: Option<u32>,
+}
+
+/// One thing that a hart did in a race.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Moment {
+    pub hart: u8,
+    pub what: String,
+    pub source: Option<Source>,
+    /// That line of the source, where the kernel was built from its sources.
+    pub code: Option<String>,
+}
+
+impl Moment {
+    /// A column for each hart. A row has only one cell, which may be as wide as it likes.
+    pub fn table(moments: &[Moment]) -> String {
+        const WIDTH: usize = 12;
+        let harts: BTreeSet<u8> = moments.iter().map(|it| it.hart).collect();
+        let heads = harts
+            .iter()
+            .map(|hart| format!("{:WIDTH$}", format!("hart {hart}")));
+        let mut lines = vec![String::from_iter(heads).trim_end().to_owned()];
+        for moment in moments {
+            let left = format!("{:WIDTH$}", "|").repeat(harts.range(..moment.hart).count());
+            lines.push(format!("{left}{}", moment.what));
+            lines.extend(moment.code.iter().map(|code| format!("{left}  > {code}")));
+        }
+        lines.join("\n")
+    }
 }
 
 /// One process's ticks in a stretch of the run.

@@ -94,10 +94,54 @@ fn a_hang_or_a_panic_is_placed_and_costs_no_other_testcase() {
 }
 
 #[test]
+fn testcases_that_share_a_boot_each_find_the_machine_as_a_fresh_boot_leaves_it() {
+    let counts = "{type: 'words # % # %', expect: ['/^1$/', '/^1$/', '/^2$/', '/^2$/']}";
+    let desk = desk(
+        "",
+        &[
+            counts,
+            &format!("{counts}, {{type: doze}}"),
+            "{type: loop, seconds: 1}",
+            &format!("{{type: words x}}, {counts}, {{type: doze}}"),
+            &format!("{{type: doze}}, {counts}"),
+        ],
+    );
+    let found = causes(&desk.result("grade lab -s suite -o shared", 1));
+    assert_eq!(
+        found,
+        ["c [hang] `loop`: no prompt came in 1 s on the machine's clock"]
+    );
+    desk.result("grade lab -s suite -c e -o alone", 0);
+    let last_run = |folder: &str| {
+        let recording = desk.read(&format!("{folder}/recording.jsonl"));
+        recording.lines().last().unwrap().to_owned()
+    };
+    assert!(last_run("shared") == last_run("alone"));
+}
+
+#[test]
+fn a_reboot_keeps_the_disk_and_nothing_else() {
+    let commands = [
+        "{type: 'words # %', reboot: true}, {type: 'words # %', expect: ['/^2$/', '/^1$/']}",
+        "{type: 'words #'}, {type: loop, reboot_after: 0.5}, {type: block, reboot_after: 2}, \
+         {type: 'words #', expect: '/^2$/', reboot: true}",
+    ];
+    let right = desk("", &commands);
+    right.result("grade lab -s suite -o out", 0);
+    right.result("check out/recording.jsonl -s suite", 0);
+    let found = causes(&desk("FAULT=FORGETS_TO_WRITE", &commands).result("grade lab -s suite", 1));
+    insta::assert_snapshot!(found.join("\n"), @r"
+    a [expect] `words # %`: /^1$/ came out of order
+    b [expect] `words #`: no line has /^2$/
+    ");
+}
+
+#[test]
 fn commands_that_cannot_work_are_refused() {
     for (commands, complaint) in [
         ("{type: a, seconds: 0}", "must be above 0"),
         ("{type: a, least_seconds: 61}", "above `least_seconds`"),
+        ("{type: a, reboot_after: 60}", "below `seconds`"),
         ("{expect: a}", "type"),
         ("{type: \"a\\nb\"}", "one line"),
     ] {

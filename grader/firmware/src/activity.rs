@@ -65,6 +65,10 @@ impl Activity {
         self.worked = true;
     }
 
+    pub fn take_worked(&mut self) -> bool {
+        core::mem::take(&mut self.worked)
+    }
+
     pub fn look_again_soon(&mut self) {
         self.gap = SHORTEST_GAP;
     }
@@ -76,7 +80,7 @@ impl Activity {
     }
 
     pub fn sample(&mut self, hart: &Hart, memory: &Memory) -> Doing {
-        let mut worked = core::mem::take(&mut self.worked);
+        let mut worked = self.take_worked();
         // In a run's fourth minute the clock passes 0x8000_0000, so a time that the kernel has just
         // read looks like a pointer into RAM. It must not count as work.
         let now = clock::now();
@@ -136,6 +140,6 @@ fn state(hart: &Hart, memory: &Memory) -> u64 {
     hart.x.iter().copied().chain(locals).fold(0, mix)
 }
 
-fn mix(hash: u64, value: u64) -> u64 {
+pub fn mix(hash: u64, value: u64) -> u64 {
     (hash.rotate_left(29) ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

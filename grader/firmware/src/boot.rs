@@ -1,12 +1,16 @@
 //! From reset to the kernel's first instruction.
 
+use core::sync::atomic::{AtomicU8, Ordering};
+
 use crate::channel::Channel;
 use crate::csr::{self, interrupt, status};
 use crate::hart::{self, Hart, cause};
 use crate::machine_mode::{self, Monitor};
-use crate::wire::{CONFIG_OFFSET, Config, FIRMWARE_SIZE, LINK, RAM_START, Stop};
-use crate::{Firmware, clock, device_tree, devices, disk, fw_cfg, plic, uart};
+use crate::wire::{CONFIG_OFFSET, Config, MAX_HARTS, RAM_START, Stop};
+use crate::{Firmware, clock, device_tree, plic, pmp, uart};
 
+// QEMU's other harts only say that they are there, and sleep for good: the first stands in for all.
+//
 // Each relocation is three words: a place, a kind, and the address that belongs there. Both
 // addresses move by as much as the image lies above the one that it was linked for.
 core::arch::global_asm!(
@@ -15,7 +19,14 @@ core::arch::global_asm!(
     "_start: j 1f",
     ".balign {offset}",
     "CONFIG: .zero {size}",
-    "1: la sp, stack_top",
+    "1: csrr t0, mhartid",
+    "beqz t0, 4f",
+    "la t1, PARKED",
+    "add t1, t1, t0",
+    "sb t0, (t1)",
+    "3: wfi",
+    "j 3b",
+    "4: la sp, stack_top",
     "la t0, _start",
     "li t1, {linked}",
     "sub t0, t0, t1",
@@ -38,6 +49,11 @@ core::arch::global_asm!(
 // SAFETY: the assembly above reserves it, the grader fills it, and any bits are a valid `Config`.
 unsafe extern "C" {
     safe static CONFIG: Config;
+}
+
+// SAFETY: the linker script reserves it. Each further hart writes its number into its own byte.
+unsafe extern "C" {
+    safe static PARKED: [AtomicU8; MAX_HARTS];
 }
 
 /// The start of what QEMU's reset code hands to a firmware.
@@ -64,18 +80,25 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: Option<&NextStage>) -> 
         (Some(_), entry) => (entry, device_tree),
     };
     allow_extensions();
-    protect();
+    pmp::protect(&CONFIG);
+    let device_tree = match CONFIG.machine_mode == 0 && CONFIG.series.spare != 0 {
+        true => device_tree::move_below(device_tree, CONFIG.ram_end),
+        false => device_tree,
+    };
     // SAFETY: QEMU has put the tree into RAM that nothing else uses before the kernel starts.
     let tree = unsafe { &mut *(device_tree as *mut _) };
-    if CONFIG.machine_mode != 0 || CONFIG.disk.size != 0 {
+    if CONFIG.machine_mode != 0 || CONFIG.disk.size != 0 || CONFIG.series.spare != 0 {
         device_tree::end_memory_at(tree, CONFIG.ram_end);
     }
     if CONFIG.machine_mode == 0 {
         uart::reset();
-        plic::mask_all();
+        plic::mask_all(CONFIG.harts as usize);
         device_tree::reserve_firmware(tree);
     }
-    csr::change!("csrw", "medeleg", 1 << cause::USER_CALL);
+    match CONFIG.machine_mode {
+        0 => csr::change!("csrw", "medeleg", 1 << cause::USER_CALL),
+        _ => csr::change!("csrs", "mstatus", status::TRAP_PAGING),
+    }
     let delegated = interrupt::SOFTWARE | interrupt::TIMER | interrupt::EXTERNAL;
     csr::change!("csrw", "mideleg", delegated);
     csr::change!("csrw", "mie", interrupt::MACHINE_TIMER);
@@ -89,6 +112,7 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: Option<&NextStage>) -> 
         "mstatus",
         traps | status::FLOATING_POINT | status::MPP_SUPERVISOR
     );
+    wait_for_other_harts();
     if !clock::reset() {
         Channel::default().stop(Stop::ClockIsFixed, 0);
     }
@@ -100,6 +124,20 @@ extern "C" fn boot(hart_id: u64, device_tree: u64, next: Option<&NextStage>) -> 
     match CONFIG.machine_mode {
         0 => firmware.run(),
         _ => Monitor::run(&mut firmware),
+    }
+}
+
+/// Their few instructions move the clock, so they must all be over before the kernel starts.
+fn wait_for_other_harts() {
+    for parked in &PARKED[1..CONFIG.harts as usize] {
+        while parked.load(Ordering::Relaxed) == 0 {
+            clock::set_alarm(clock::now() + 100);
+            // SAFETY: it only waits for the alarm, and meanwhile QEMU runs another hart.
+            unsafe { core::arch::asm!("wfi") }
+        }
+    }
+    if CONFIG.harts > 1 {
+        clock::align(&CONFIG);
     }
 }
 
@@ -124,32 +162,4 @@ fn allow_extensions() {
             menvcfg = const MENVCFG,
         );
     }
-}
-
-/// Shuts the kernel out of the firmware, of each device that could forge or garble a report,
-/// and of those that the firmware stands in for.
-fn protect() {
-    const fn region(start: u64, size: u64) -> u64 {
-        (start | (size / 2 - 1)) >> 2
-    }
-    const DENY: u8 = 0b11_000;
-    const ALLOW: u8 = 0b11_111;
-    csr::change!("csrw", "pmpaddr0", region(image_start(), FIRMWARE_SIZE));
-    csr::change!("csrw", "pmpaddr1", region(uart::BASE, 0x1000));
-    csr::change!("csrw", "pmpaddr2", region(devices::FINISHER, 0x1000));
-    csr::change!("csrw", "pmpaddr3", region(clock::CLINT, 0x1_0000));
-    csr::change!("csrw", "pmpaddr4", region(fw_cfg::BASE, 0x1000));
-    csr::change!("csrw", "pmpaddr5", region(LINK, 0x1000));
-    csr::change!("csrw", "pmpaddr6", region(disk::BASE, 0x1000));
-    csr::change!("csrw", "pmpaddr7", region(plic::BASE, 0x1000));
-    csr::change!("csrw", "pmpaddr8", region(0, 1 << 56));
-    let has_disk = CONFIG.disk.size != 0;
-    let deny_if = |wanted: bool| if wanted { DENY } else { 0 };
-    let (disk, plic) = (
-        deny_if(has_disk),
-        deny_if(has_disk || CONFIG.typing.length != 0),
-    );
-    let rights = u64::from_le_bytes([DENY, DENY, DENY, DENY, DENY, DENY, disk, plic]);
-    csr::change!("csrw", "pmpcfg0", rights);
-    csr::change!("csrw", "pmpcfg2", ALLOW.into());
 }

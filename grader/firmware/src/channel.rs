@@ -73,6 +73,12 @@ impl Channel {
         self.queue.flush();
     }
 
+    /// Sends a message after which the grader has forgotten the earlier ones.
+    pub fn start_afresh(&mut self, kind: Kind) {
+        self.history = History::default();
+        self.send(kind, &[]);
+    }
+
     pub fn stop(&mut self, why: Stop, pc: u64) -> ! {
         self.send(Kind::Stop, &[why as u64, pc]);
         self.flush();

@@ -41,3 +41,30 @@ pub fn set_alarm(time: u64) {
 pub fn duration_of(instructions: u64, config: &Config) -> u64 {
     (instructions << config.cpu_shift) / NANOSECONDS_PER_STEP
 }
+
+/// Returns at a fixed instruction within a step of the clock, so that what follows does not depend
+/// on how many came before. Each turn of the loop lasts one step and one instruction, and it ends
+/// in the one turn that spans two steps.
+pub fn align(config: &Config) {
+    if config.cpu_shift != 0 {
+        return;
+    }
+    // SAFETY: it only reads the clock.
+    unsafe {
+        core::arch::asm!(
+            "rdtime {last}",
+            "1: rdtime {now}",
+            "sub {passed}, {now}, {last}",
+            "mv {last}, {now}",
+            ".rept {turn} - 5",
+            "nop",
+            ".endr",
+            "addi {passed}, {passed}, -2",
+            "bnez {passed}, 1b",
+            last = out(reg) _,
+            now = out(reg) _,
+            passed = out(reg) _,
+            turn = const NANOSECONDS_PER_STEP + 1,
+        );
+    }
+}

@@ -44,7 +44,7 @@ impl Firmware {
         }
         self.channel.print(byte);
         if self.devices.keyboard.awaits_prompt() && self.devices.keyboard.see(byte) {
-            self.devices.announce_input();
+            self.on_prompt();
         }
         self.activity.worked();
         self.console.in_line = byte != b'\n';

@@ -26,6 +26,18 @@ const NODE_SIZE: usize = 128;
 /// QEMU leaves at least this much RAM from the tree's start on, and the grader loads nothing there.
 const ROOM: usize = 1 << 20;
 
+/// Moves the tree to where QEMU would have put it, had RAM ended at `end`. Returns that address.
+pub fn move_below(tree: u64, end: u64) -> u64 {
+    const LOW_RAM: u64 = 1 << 30;
+    let usual = (end.min(RAM_START + LOW_RAM) - ROOM as u64) & !(2 * ROOM as u64 - 1);
+    // SAFETY: both places are RAM that holds nothing else, and the header gives the tree's size.
+    unsafe {
+        let size = u32::from_be((tree as *const u32).add(TOTAL_SIZE).read());
+        (usual as *mut u8).copy_from(tree as _, size as usize);
+    }
+    usual
+}
+
 /// Hides the RAM above `end`, which holds the disk's image or the firmware.
 pub fn end_memory_at(tree: &mut [u8; ROOM], end: u64) {
     const RANGE: u32 = 16;

@@ -72,7 +72,11 @@ impl Firmware {
     fn store(&mut self, device: u64, register: u64, size: usize, value: u64) -> Option<()> {
         match (device, register) {
             (uart::BASE, ..uart::REGISTERS) => {
-                if self.devices.uart.store(register, value as u8) {
+                let prints = self.devices.uart.store(register, value as u8);
+                if core::mem::take(&mut self.devices.uart.must_announce) {
+                    self.devices.plic.raise(uart::INTERRUPT);
+                }
+                if prints {
                     self.print(value as u8);
                 } else {
                     self.devices.announce_input();
@@ -87,8 +91,8 @@ impl Firmware {
                     self.devices.plic.raise(disk::INTERRUPT);
                 }
             }
-            (plic::BASE, ..plic::SIZE) => {
-                self.devices.plic.store(register, value as u32);
+            (_, ..plic::SIZE) if plic::CONTEXTS.contains(&device) => {
+                self.devices.plic.store(device, register, value as u32);
                 self.devices.announce_input();
             }
             (CLINT..CLINT_END, _) if self.config.machine_mode != 0 => {
@@ -113,7 +117,9 @@ impl Firmware {
                 devices.uart.load(register, &mut devices.keyboard).into()
             }
             (disk::BASE, ..VIRTIO_SLOT_SIZE) => devices.disk.load(register),
-            (plic::BASE, ..plic::SIZE) => devices.plic.load(register).into(),
+            (_, ..plic::SIZE) if plic::CONTEXTS.contains(&device) => {
+                devices.plic.load(device, register).into()
+            }
             (CLINT..CLINT_END, _) if self.config.machine_mode != 0 => {
                 self.load_clint(device - CLINT + register)
             }
@@ -130,10 +136,10 @@ impl Firmware {
 impl Devices {
     pub fn new(config: &'static Config) -> Devices {
         Devices {
-            uart: Uart::default(),
+            uart: Uart::new(plic::is_ours(config)),
             fw_cfg: FwCfg::default(),
             disk: Disk::new(config.disk),
-            keyboard: Keyboard::new(&config.typing),
+            keyboard: Keyboard::new(config),
             plic: Plic::default(),
             clint: Clint::default(),
         }

@@ -4,6 +4,7 @@
 //! it, so the answer comes at the same instruction in every run.
 
 use crate::memory::{Memory, PAGE};
+use crate::saved;
 use crate::virtio::{NO_INTERRUPT, register};
 use crate::wire::DiskImage;
 
@@ -179,6 +180,7 @@ impl Disk {
             WRITE => (buffer.address, stored),
             _ => return false,
         };
+        saved::touch(to, buffer.length);
         // SAFETY: one range is in the kernel's RAM and the other in the image above it. No Rust
         // value lives in either.
         unsafe { (to as *mut u8).copy_from_nonoverlapping(from as _, buffer.length as usize) };

@@ -18,6 +18,7 @@ pub const A7: usize = 17;
 
 pub mod cause {
     pub const INTERRUPT: u64 = 1 << 63;
+    pub const FETCH_ACCESS: u64 = 1;
     pub const ILLEGAL_INSTRUCTION: u64 = 2;
     pub const BREAKPOINT: u64 = 3;
     pub const LOAD_ACCESS: u64 = 5;
@@ -31,6 +32,7 @@ pub mod cause {
 }
 
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct Hart {
     pub x: [u64; 32],
     pub pc: u64,

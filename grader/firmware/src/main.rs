@@ -8,10 +8,12 @@
 #![no_main]
 
 mod activity;
+mod backtrace;
 mod boot;
 mod channel;
 mod clock;
 mod console;
+mod controls;
 mod csr;
 mod device_tree;
 mod devices;
@@ -21,6 +23,7 @@ mod floats;
 mod fw_cfg;
 mod guesses;
 mod hart;
+mod harts;
 mod hooks;
 mod keyboard;
 mod link;
@@ -29,10 +32,13 @@ mod marks;
 mod memory;
 mod overflow;
 mod plic;
+mod pmp;
 mod privileged;
 mod puppet;
 mod putchar;
+mod saved;
 mod sbi;
+mod series;
 mod spin;
 mod stages;
 mod tasks;
@@ -48,6 +54,8 @@ use wire::{Config, Kind, Stop};
 struct Firmware {
     config: &'static Config,
     hart: Hart,
+    harts: harts::Harts,
+    series: series::Series,
     memory: memory::Memory,
     channel: channel::Channel,
     console: console::Console,
@@ -71,7 +79,9 @@ impl Firmware {
         let memory = memory::Memory::new(config);
         Firmware {
             config,
+            harts: harts::Harts::new(config, &hart),
             hart,
+            series: Default::default(),
             rand: hooks::Rand::new(config, &memory),
             memory,
             channel: Default::default(),
@@ -85,7 +95,7 @@ impl Firmware {
             tasks: tasks::Tasks::new(&config.table),
             overflow: Default::default(),
             stages: Default::default(),
-            puppet: puppet::Puppet::new(&config.script),
+            puppet: puppet::Puppet::new(config.steps_of(0)),
             guesses: Default::default(),
             memset: Default::default(),
         }
@@ -94,6 +104,7 @@ impl Firmware {
     fn begin(&mut self) {
         self.channel.send(Kind::Hello, &[]);
         self.channel.flush();
+        self.begin_series();
         self.sample_soon();
     }
 
@@ -105,8 +116,9 @@ impl Firmware {
             if !self.caught_late_trap(cause) && !self.handle(cause) {
                 self.pass_on_fault(cause);
             }
+            self.pass_baton();
             self.deliver_pending_tick();
-            if cause == cause::SUPERVISOR_CALL {
+            if cause == cause::SUPERVISOR_CALL && !self.harts.are_several() {
                 self.let_line_go_on();
             }
         }
@@ -119,7 +131,12 @@ impl Firmware {
             cause::SUPERVISOR_CALL => self.on_sbi_call(),
             cause::ILLEGAL_INSTRUCTION => return self.emulate_privileged().is_some(),
             cause::BREAKPOINT => return self.on_breakpoint(),
-            cause::LOAD_ACCESS | cause::STORE_ACCESS => return self.emulate_device().is_some(),
+            cause::FETCH_ACCESS => return self.on_guarded_access(),
+            cause::LOAD_ACCESS | cause::STORE_ACCESS => {
+                return self.emulate_device().is_some()
+                    || self.on_guarded_access()
+                    || self.on_watched_store();
+            }
             _ => return false,
         }
         true
@@ -136,7 +153,13 @@ impl Firmware {
         if self.config.machine_mode != 0 {
             self.report_calls(self.hart.pc);
         }
-        self.channel.stop(why, self.hart.pc)
+        self.stop_at(why, self.hart.pc)
+    }
+
+    fn stop_at(&mut self, why: Stop, pc: u64) -> ! {
+        self.channel.send(Kind::Stop, &[why as u64, pc]);
+        self.end_run();
+        devices::power_off()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use crate::csr;
 use crate::wire::{Config, FIRMWARE_SIZE, RAM_START};
+use crate::{csr, saved};
 
 pub const PAGE: u64 = 4096;
 
@@ -14,6 +14,8 @@ pub struct Memory {
 pub struct Mapping {
     pub address: u64,
     pub writable: bool,
+    /// Where the page table says so, or 0 without paging.
+    pub entry: u64,
 }
 
 /// An integer: any bits are a valid one.
@@ -35,6 +37,10 @@ impl Memory {
         }
     }
 
+    pub fn ram(&self) -> Range<u64> {
+        self.ram.clone()
+    }
+
     pub fn holds(&self, address: u64, length: u64) -> bool {
         self.ram.contains(&address) && length <= self.ram.end - address
     }
@@ -50,8 +56,10 @@ impl Memory {
     }
 
     pub fn write<T: Plain>(&self, address: u64, value: T) -> Option<()> {
+        let pointer = self.pointer::<T>(address)?;
+        saved::touch(address, size_of::<T>() as u64);
         // SAFETY: aligned, and in RAM that no Rust value lives in.
-        unsafe { self.pointer::<T>(address)?.write_volatile(value) };
+        unsafe { pointer.write_volatile(value) };
         Some(())
     }
 
@@ -88,6 +96,7 @@ impl Memory {
 
     pub fn fill_page(&self, page: u64, byte: u8) {
         assert!(self.holds(page, PAGE) && page.is_multiple_of(PAGE));
+        saved::touch(page, PAGE);
         let word = u64::from_ne_bytes([byte; 8]);
         for block in (page..page + PAGE).step_by(size_of::<[u64; 32]>()) {
             for index in 0..32 {
@@ -109,6 +118,7 @@ impl Memory {
                 return Some(Mapping {
                     address,
                     writable: true,
+                    entry: 0,
                 });
             }
             sv39_to_sv57 @ 8..=10 => sv39_to_sv57 - 5,
@@ -117,7 +127,8 @@ impl Memory {
         let mut frame = (satp & FRAME_MASK) * PAGE;
         for level in (0..levels).rev() {
             let span = PAGE << (9 * level);
-            let entry: u64 = self.read(frame + (address / span % 512) * 8)?;
+            let place = frame + (address / span % 512) * 8;
+            let entry: u64 = self.read(place)?;
             if entry & VALID == 0 {
                 break;
             }
@@ -126,6 +137,7 @@ impl Memory {
                 return Some(Mapping {
                     address: frame | (address % span),
                     writable: entry & WRITE != 0,
+                    entry: place,
                 });
             }
         }

@@ -51,6 +51,7 @@ impl Firmware {
 
     fn on_sret(&mut self) {
         self.hart.leave_trap();
+        self.harts.note_return();
         self.console.forget_printer();
         // A software interrupt that the tick has raised comes at once, and carries on its work.
         let raised = csr::read!("sip") & csr::read!("sie") & interrupt::SOFTWARE != 0;

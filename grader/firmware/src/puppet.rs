@@ -4,7 +4,7 @@
 //! until the next tick, so moving the clock to that tick is exact.
 
 use crate::hart::{A0, A1};
-use crate::wire::{END_OF_WORKLOAD, Kind, MAX_ACTORS, Order, Script, ScriptStep};
+use crate::wire::{END_OF_WORKLOAD, Kind, MAX_ACTORS, Order, ScriptStep};
 use crate::{Firmware, clock};
 
 /// `csrw 0x8c0, zero`.
@@ -20,8 +20,8 @@ pub struct Puppet {
     /// The steps of this workload and of those after it.
     steps: &'static [ScriptStep],
     actors: [Option<Actor>; MAX_ACTORS],
-    /// The actor that was told to run at the last question, until the tick comes.
-    runner: Option<usize>,
+    /// The actor that was told to run at this hart's last question, until the tick comes.
+    pub runner: Option<usize>,
     /// How often it has been told so.
     repeats: u32,
     has_asked: bool,
@@ -39,11 +39,7 @@ struct Actor {
 }
 
 impl Puppet {
-    pub fn new(script: &'static Script) -> Puppet {
-        Puppet::of(&script.steps[..script.length as usize])
-    }
-
-    fn of(steps: &'static [ScriptStep]) -> Puppet {
+    pub fn new(steps: &'static [ScriptStep]) -> Puppet {
         let mut actors = [None; _];
         actors[0] = Some(Actor::default());
         Puppet {
@@ -118,7 +114,9 @@ impl ScriptStep {
 
 impl Firmware {
     pub fn answer_question(&mut self) {
+        self.before_question();
         let number = self.hart.x[A0] as usize;
+        self.note_question(number);
         let (order, argument) = match self.config.script.length {
             0 => (Order::Run as u16, NO_WORKLOAD),
             _ => match self.next_call(number) {
@@ -140,7 +138,7 @@ impl Firmware {
     /// Reports the question, and returns the call that the actor is to make, if any.
     fn next_call(&mut self, number: usize) -> Option<ScriptStep> {
         let next = self.puppet.step_of(number);
-        let is_late = self.timer.is_past_half();
+        let is_late = self.timer.is_past_half() && !self.harts.are_several();
         let given = next.filter(|&(_, step)| self.puppet.give(number, step, is_late));
         let call = given.map(|it| it.1).filter(|step| !step.is(Order::Run));
         if call.is_some() || self.puppet.runner != Some(number) {
@@ -155,7 +153,8 @@ impl Firmware {
 
     fn report_question(&mut self, step: Option<usize>) {
         let step = step.map_or(0, |place| place as u64 + 1);
-        let fields = [self.hart.x[A0], self.hart.x[A1], step, clock::now()];
+        let hart = self.harts.current() as u64;
+        let fields = [self.hart.x[A0], self.hart.x[A1], step, clock::now(), hart];
         self.channel.send(Kind::Question, &fields);
     }
 
@@ -168,7 +167,7 @@ impl Firmware {
             Some(rest) => {
                 self.puppet = Puppet {
                     has_begun: true,
-                    ..Puppet::of(rest)
+                    ..Puppet::new(rest)
                 };
                 self.puppet.actors[0] = Some(Actor {
                     is_held: true,
@@ -176,7 +175,10 @@ impl Firmware {
                 });
                 self.report_question(None);
             }
-            None => self.puppet.actors[0] = None,
+            None => {
+                self.end_run();
+                self.puppet.actors[0] = None;
+            }
         }
     }
 

@@ -1,10 +1,10 @@
-//! The Supervisor Binary Interface, version 2.0, for one hart.
+//! The Supervisor Binary Interface, version 2.0.
 
 use sbi_spec::binary::SbiRet;
 use sbi_spec::{base, dbcn, hsm, legacy, rfnc, spi, srst, time};
 
 use crate::Firmware;
-use crate::csr::{self, interrupt};
+use crate::csr::{self, interrupt, status};
 use crate::hart::{A0, A1, A2, A6, A7, cause};
 use crate::wire::Stop;
 
@@ -62,47 +62,51 @@ impl Firmware {
             }
             legacy::LEGACY_CLEAR_IPI => csr::change!("csrc", "mip", interrupt::SOFTWARE),
             legacy::LEGACY_SHUTDOWN => self.stop(Stop::Shutdown),
-            _ if !self.legacy_mask_names_us(argument)? => {}
-            legacy::LEGACY_SEND_IPI => interrupt_self(),
-            _ => fence(),
+            legacy::LEGACY_SEND_IPI => _ = self.interrupt_harts(self.legacy_mask(argument)?, 0),
+            _ => _ = self.fence_harts(self.legacy_mask(argument)?, 0),
         }
         Ok(0)
     }
 
     /// A legacy call takes the virtual address of a mask of harts, or 0 for all of them.
-    fn legacy_mask_names_us(&self, pointer: u64) -> Result<bool, u64> {
+    fn legacy_mask(&self, pointer: u64) -> Result<u64, u64> {
         const LOAD_PAGE_FAULT: u64 = 13;
         if pointer == 0 {
-            return Ok(true);
+            return Ok(u64::MAX);
         }
         let mask = self.memory.translate(pointer).ok_or(LOAD_PAGE_FAULT)?;
         let first_harts = self.memory.read::<u8>(mask.address);
-        Ok(first_harts.ok_or(cause::LOAD_ACCESS)? & 1 != 0)
+        Ok(first_harts.ok_or(cause::LOAD_ACCESS)?.into())
     }
 
     /// The hart wakes as it would start: at a physical address, with interrupts off.
     fn suspend_and_restart(&mut self, address: u64, argument: u64) {
         self.on_wfi();
-        self.hart.enter_trap(0, 0);
+        self.start_at(address, argument);
+    }
+
+    fn start_at(&mut self, address: u64, argument: u64) {
+        self.hart
+            .replace_status(status::MPP | status::SIE, status::MPP_SUPERVISOR);
         csr::change!("csrw", "satp", 0);
         self.hart.pc = address;
-        self.hart.x[A0] = 0;
+        self.hart.x[A0] = self.harts.current() as u64;
         self.hart.x[A1] = argument;
     }
 
     fn call(&mut self, extension: usize, function: usize, [a0, a1, a2]: [u64; 3]) -> SbiRet {
         match (extension, function) {
             (base::EID_BASE, _) => return base_call(function, a0 as usize),
-            (hsm::EID_HSM, _) => return self.hart_call(function, a0),
+            (hsm::EID_HSM, _) => return self.hart_call(function, [a0, a1, a2]),
             (time::EID_TIME, time::SET_TIMER) => self.set_timer(a0),
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE_BYTE) => self.print(a0 as u8),
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE) if a2 == 0 => return self.write(a1, a0),
             (dbcn::EID_DBCN, dbcn::CONSOLE_WRITE) => return SbiRet::invalid_param(),
             (dbcn::EID_DBCN, dbcn::CONSOLE_READ) => return self.read(a1, a0),
             (srst::EID_SRST, srst::SYSTEM_RESET) => return self.reset(a0 as u32, a1 as u32),
-            (spi::EID_SPI, spi::SEND_IPI) => return on_harts(a0, a1, interrupt_self),
+            (spi::EID_SPI, spi::SEND_IPI) => return self.interrupt_harts(a0, a1),
             (rfnc::EID_RFNC, rfnc::REMOTE_FENCE_I..=rfnc::REMOTE_SFENCE_VMA_ASID) => {
-                return on_harts(a0, a1, fence);
+                return self.fence_harts(a0, a1);
             }
             _ => return SbiRet::not_supported(),
         }
@@ -138,11 +142,27 @@ impl Firmware {
         }
     }
 
-    fn hart_call(&mut self, function: usize, argument: u64) -> SbiRet {
-        match (function, argument) {
-            (hsm::HART_START, 0) => SbiRet::already_available(),
-            (hsm::HART_GET_STATUS, 0) => SbiRet::success(hsm::hart_state::STARTED),
-            (hsm::HART_START | hsm::HART_GET_STATUS, _) => SbiRet::invalid_param(),
+    fn hart_call(&mut self, function: usize, [a0, a1, a2]: [u64; 3]) -> SbiRet {
+        match (function, a0) {
+            (hsm::HART_START | hsm::HART_GET_STATUS, hart) if hart >= self.config.harts => {
+                SbiRet::invalid_param()
+            }
+            (hsm::HART_START, hart) if !self.harts.is_stopped(hart as usize) => {
+                SbiRet::already_available()
+            }
+            (hsm::HART_START, _) if !self.memory.holds(a1, 1) => SbiRet::invalid_address(),
+            (hsm::HART_START, hart) => {
+                self.as_hart(hart as usize, |it| it.start_at(a1, a2));
+                self.harts.start(hart as usize);
+                OK
+            }
+            (hsm::HART_GET_STATUS, hart) => {
+                SbiRet::success(match self.harts.is_stopped(hart as usize) {
+                    true => hsm::hart_state::STOPPED,
+                    false => hsm::hart_state::STARTED,
+                })
+            }
+            (hsm::HART_STOP, _) if self.harts.stop_unless_last() => OK,
             (hsm::HART_STOP, _) => self.stop(Stop::Shutdown),
             (hsm::HART_SUSPEND, kind) => match kind as u32 {
                 hsm::suspend_type::RETENTIVE => {
@@ -155,6 +175,37 @@ impl Firmware {
             },
             _ => SbiRet::not_supported(),
         }
+    }
+
+    /// The harts in a mask whose lowest bit stands for hart `base`.
+    fn harts_in(&self, mask: u64, base: u64) -> Option<impl Iterator<Item = usize> + use<>> {
+        const ALL_HARTS: u64 = u64::MAX;
+        let named = match base {
+            ALL_HARTS => u64::MAX,
+            _ if base < self.config.harts => mask << base,
+            _ => return None,
+        };
+        Some((0..self.config.harts as usize).filter(move |hart| named >> hart & 1 != 0))
+    }
+
+    fn interrupt_harts(&mut self, mask: u64, base: u64) -> SbiRet {
+        let Some(harts) = self.harts_in(mask, base) else {
+            return SbiRet::invalid_param();
+        };
+        for hart in harts {
+            if !self.harts.is_stopped(hart) {
+                self.as_hart(hart, |_| csr::change!("csrs", "mip", interrupt::SOFTWARE));
+                self.wake_hart(hart);
+            }
+        }
+        OK
+    }
+
+    /// One real hart stands in for all, so its fence serves any of them.
+    fn fence_harts(&self, mask: u64, base: u64) -> SbiRet {
+        fence();
+        self.harts_in(mask, base)
+            .map_or(SbiRet::invalid_param(), |_| OK)
     }
 }
 
@@ -171,21 +222,6 @@ fn base_call(function: usize, argument: usize) -> SbiRet {
         base::GET_MIMPID => csr::read!("mimpid") as usize,
         _ => return SbiRet::not_supported(),
     })
-}
-
-/// Acts if the mask, whose lowest bit stands for hart `base`, names the only hart.
-fn on_harts(mask: u64, base: u64, act: fn()) -> SbiRet {
-    const ALL_HARTS: u64 = u64::MAX;
-    match (base, mask & 1) {
-        (ALL_HARTS, _) | (0, 1) => act(),
-        (0, _) => {}
-        _ => return SbiRet::invalid_param(),
-    }
-    OK
-}
-
-fn interrupt_self() {
-    csr::change!("csrs", "mip", interrupt::SOFTWARE);
 }
 
 pub fn fence() {

@@ -10,28 +10,59 @@ use crate::memory::{Memory, PAGE};
 /// Room for two turns of a long polling loop at `-O0`.
 const MOST_INSTRUCTIONS: usize = 64;
 
-pub fn is_proved(hart: &Hart, memory: &Memory) -> bool {
-    let mut run = DryRun {
-        x: hart.x,
-        pc: hart.pc,
-        memory,
-        code_page: (1, 0),
-    };
+/// A loop that reads more words than this is not followed.
+const MOST_WORDS: usize = 16;
+
+/// The words that a spin reads, by their physical addresses, and what they hold. It goes on until
+/// one of them changes.
+#[derive(Clone, Copy, Default)]
+pub struct Spin {
+    words: [(u64, u64); MOST_WORDS],
+    length: usize,
+    /// The last of them that is not on the stack: most likely a lock or a flag.
+    pub shared: Option<u64>,
+}
+
+impl Spin {
+    pub fn goes_on(&self, memory: &Memory) -> bool {
+        let mut words = self.words[..self.length].iter();
+        words.all(|&(address, value)| memory.read(address) == Some(value))
+    }
+
+    fn note(&mut self, address: u64, memory: &Memory) -> Option<()> {
+        let word = (address & !7, memory.read(address & !7)?);
+        if !self.words[..self.length].contains(&word) {
+            *self.words.get_mut(self.length)? = word;
+            self.length += 1;
+        }
+        Some(())
+    }
+}
+
+pub fn prove(hart: &Hart, memory: &Memory) -> Option<Spin> {
+    let mut run = DryRun::of(hart, memory);
     let mut turn_began_with = hart.x;
     for _ in 0..MOST_INSTRUCTIONS {
-        if run.step().is_none() {
-            return false;
-        }
+        run.step()?;
         if run.pc == hart.pc
             && core::mem::replace(&mut turn_began_with, run.x)
                 .iter()
                 .zip(&run.x)
                 .all(|(old, new)| old == new)
         {
-            return true;
+            return Some(run.spin);
         }
     }
-    false
+    None
+}
+
+/// Carries out the instruction at the pc as if it began with these 16 bits, unless it is one that
+/// changes memory or is not understood.
+pub fn carry_out(low: u16, hart: &mut Hart, memory: &Memory) -> Option<()> {
+    let mut run = DryRun::of(hart, memory);
+    run.step_with(low.into())?;
+    (hart.x, hart.pc) = (run.x, run.pc);
+    Some(())
 }
 
 struct DryRun<'a> {
@@ -40,6 +71,7 @@ struct DryRun<'a> {
     memory: &'a Memory,
     /// The page of the last instruction, and where it lies.
     code_page: (u64, u64),
+    spin: Spin,
 }
 
 /// An instruction's bits.
@@ -73,9 +105,23 @@ fn signed(value: u64, bits: u32) -> u64 {
     ((value << (64 - bits)) as i64 >> (64 - bits)) as u64
 }
 
-impl DryRun<'_> {
+impl<'a> DryRun<'a> {
+    fn of(hart: &Hart, memory: &'a Memory) -> Self {
+        DryRun {
+            x: hart.x,
+            pc: hart.pc,
+            memory,
+            code_page: (1, 0),
+            spin: Spin::default(),
+        }
+    }
+
     fn step(&mut self) -> Option<()> {
         let low = self.fetch(self.pc)?;
+        self.step_with(low)
+    }
+
+    fn step_with(&mut self, low: u32) -> Option<()> {
         let offset = match low & 3 {
             3 => {
                 let high = self.fetch(self.pc.wrapping_add(2))?;
@@ -98,11 +144,14 @@ impl DryRun<'_> {
     }
 
     /// `width` is the instruction's own field: the size as a power of two, plus 4 for unsigned.
-    fn load(&self, address: u64, width: u64) -> Option<u64> {
-        let size = 1 << (width & 3);
-        let value = self
-            .memory
-            .read_sized(self.memory.translate(address)?.address, size)? as u64;
+    fn load(&mut self, address: u64, width: u64) -> Option<u64> {
+        const FRAME: u64 = 256;
+        let (size, physical) = (1 << (width & 3), self.memory.translate(address)?.address);
+        let value = self.memory.read_sized(physical, size)? as u64;
+        self.spin.note(physical, self.memory)?;
+        if address.wrapping_sub(self.x[SP]) >= FRAME {
+            self.spin.shared = Some(physical);
+        }
         Some(if width & 4 == 0 {
             value
         } else {
@@ -111,8 +160,22 @@ impl DryRun<'_> {
     }
 
     /// A store may only write what is there already.
-    fn store(&self, address: u64, width: u64, value: u64) -> Option<()> {
+    fn store(&mut self, address: u64, width: u64, value: u64) -> Option<()> {
         (self.load(address, width)? == signed(value, 8 << (width & 3))).then_some(())
+    }
+
+    /// Like a store, an atomic instruction may only leave what is there.
+    fn atomic(&mut self, operation: u64, address: u64, width: u64, operand: u64) -> Option<u64> {
+        let old = self.load(address, width)?;
+        let new = match operation {
+            0b00000 => old.wrapping_add(operand),
+            0b00001 => operand,
+            0b00010 => old,
+            0b01000 => old | operand,
+            0b01100 => old & operand,
+            _ => return None,
+        };
+        self.store(address, width, new).map(|()| old)
     }
 
     /// Returns how far the pc moves.
@@ -132,7 +195,12 @@ impl DryRun<'_> {
                 let offset = signed(bits.gather([(7, 5, 0), (25, 7, 5)]), 12);
                 return self.store(a.wrapping_add(offset), function, b).map(|()| 4);
             }
+            0x2f => (self.atomic(bits.at(27, 5), a, function, b)?, 4),
             0x33 if bits.at(25, 7) == 0 && function != 5 => (compute(function, a, b)?, 4),
+            0x3b if bits.at(25, 7) == 0 && function == 1 => (signed(a << (b & 31), 32), 4),
+            0x3b if bits.at(25, 7) == 0 && function == 5 => {
+                (signed(u64::from(a as u32) >> (b & 31), 32), 4)
+            }
             0x37 => (upper, 4),
             0x63 => {
                 let holds = match function >> 1 {
@@ -171,7 +239,8 @@ impl DryRun<'_> {
         let small = signed(bits.gather([(2, 5, 0), (12, 1, 5)]), 6);
         let word = || base.wrapping_add(bits.gather([(6, 1, 2), (10, 3, 3), (5, 1, 6)]));
         let double = || base.wrapping_add(bits.gather([(10, 3, 3), (5, 2, 6)]));
-        let on_stack = |offset| self.x[SP].wrapping_add(offset);
+        let sp = self.x[SP];
+        let on_stack = |offset| sp.wrapping_add(offset);
         let (rd, value) = match (bits.at(0, 2), bits.at(13, 3)) {
             (0, 2) => (other, self.load(word(), 2)?),
             (0, 3) => (other, self.load(double(), 3)?),
@@ -180,6 +249,20 @@ impl DryRun<'_> {
             (1, 0) => (rd, self.x[rd].wrapping_add(small)),
             (1, 1) => (rd, signed(self.x[rd].wrapping_add(small), 32)),
             (1, 2) => (rd, small),
+            (1, 3) if rd == SP => {
+                let pieces = [(6, 1, 4), (2, 1, 5), (5, 1, 6), (3, 2, 7), (12, 1, 9)];
+                (SP, sp.wrapping_add(signed(bits.gather(pieces), 10)))
+            }
+            (1, 4) => {
+                let value = match (bits.at(10, 2), bits.at(12, 1), bits.at(5, 2)) {
+                    (0, ..) => base >> (small & 63),
+                    (2, ..) => base & small,
+                    (3, 0, 1) => base ^ self.x[other],
+                    (3, 0, 3) => base & self.x[other],
+                    _ => return None,
+                };
+                (bits.short_register(7), value)
+            }
             (1, 5) => {
                 let pieces = [
                     (3, 3, 1),

@@ -1,6 +1,6 @@
 //! The kernel's UART. What it sends goes to the grader, and what it receives comes from the
 //! keyboard. All else is passed to the machine's own 16550, which is connected to nothing, so
-//! loopback, status and interrupts are QEMU's.
+//! loopback and status are QEMU's. So are its interrupts, unless the firmware has the PLIC.
 
 use crate::keyboard::Keyboard;
 
@@ -23,6 +23,7 @@ const EIGHT_BITS: u8 = 0x03;
 const DIVISOR_LATCH: u8 = 0x80;
 const LOOPBACK: u8 = 0x10;
 const RECEIVED_INTERRUPT: u8 = 0xc4;
+const SENT_INTERRUPT: u8 = 0xc2;
 const HAS_RECEIVED: u8 = 0x01;
 const CAN_SEND: u8 = 0x20;
 const ALL_SENT: u8 = 0x40;
@@ -37,6 +38,11 @@ pub struct Uart {
     pub announces_input: bool,
     /// Only a byte that came back can change the line status.
     has_looped_back: bool,
+    /// The device itself is kept from saying that a byte has been sent, and the firmware does so.
+    is_muted: bool,
+    /// The kernel has not been told yet that it can send, by the PLIC and by the UART.
+    pub must_announce: bool,
+    has_sent: bool,
 }
 
 /// Sets the device up as OpenSBI does.
@@ -49,7 +55,14 @@ pub fn reset() {
 }
 
 impl Uart {
-    pub fn load(&self, register: u64, keyboard: &mut Keyboard) -> u8 {
+    pub fn new(is_muted: bool) -> Uart {
+        Uart {
+            is_muted,
+            ..Uart::default()
+        }
+    }
+
+    pub fn load(&mut self, register: u64, keyboard: &mut Keyboard) -> u8 {
         match register {
             _ if !keyboard.has_byte() => self.load_own(register),
             DATA if !self.latched => keyboard.take().unwrap_or(0),
@@ -59,24 +72,37 @@ impl Uart {
         }
     }
 
-    fn load_own(&self, register: u64) -> u8 {
-        if register == LINE_STATUS && !self.has_looped_back {
-            return CAN_SEND | ALL_SENT;
+    fn load_own(&mut self, register: u64) -> u8 {
+        match register {
+            LINE_STATUS if !self.has_looped_back => CAN_SEND | ALL_SENT,
+            INTERRUPT_ID if core::mem::take(&mut self.has_sent) => SENT_INTERRUPT,
+            INTERRUPT_ENABLE if self.interrupts && !self.latched => {
+                read(register) | INTERRUPT_WHEN_SENT
+            }
+            _ => read(register),
         }
-        // SAFETY: a register of a device that cannot reach memory.
-        unsafe { pointer(register).read_volatile() }
+    }
+
+    fn note_sent(&mut self) {
+        self.has_sent = self.is_muted && self.interrupts;
+        self.must_announce = self.has_sent;
     }
 
     /// Returns true if the byte is one to print.
-    pub fn store(&mut self, register: u64, byte: u8) -> bool {
+    pub fn store(&mut self, register: u64, mut byte: u8) -> bool {
         let prints = register == DATA && !self.latched && !self.loops_back;
-        if prints && !self.interrupts {
+        if prints && (self.is_muted || !self.interrupts) {
+            self.note_sent();
             return true;
         }
         match register {
             INTERRUPT_ENABLE if !self.latched => {
                 self.interrupts = byte & INTERRUPT_WHEN_SENT != 0;
                 self.announces_input = byte & INTERRUPT_WHEN_RECEIVED != 0;
+                self.note_sent();
+                if self.is_muted {
+                    byte &= !INTERRUPT_WHEN_SENT;
+                }
             }
             LINE_CONTROL => self.latched = byte & DIVISOR_LATCH != 0,
             MODEM_CONTROL => self.loops_back = byte & LOOPBACK != 0,
@@ -90,6 +116,11 @@ impl Uart {
 
 fn pointer(register: u64) -> *mut u8 {
     (BASE + register % REGISTERS) as *mut u8
+}
+
+fn read(register: u64) -> u8 {
+    // SAFETY: a register of a device that cannot reach memory.
+    unsafe { pointer(register).read_volatile() }
 }
 
 fn write(register: u64, byte: u8) {

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::judge;
 use crate::recording::Recording;
+use crate::rules::machine::race;
 use crate::score::{Judged, Progress, Verdict};
 use crate::suite::Case;
 
@@ -58,10 +59,26 @@ impl<'a> Attempt<'a> {
         if !self.is_done() {
             let _ = self.look(&recording);
         }
+        for finding in self
+            .latest
+            .iter_mut()
+            .flat_map(|it| &mut it.result.findings)
+        {
+            race::explain(finding, &recording);
+        }
         Finished {
             recording,
             judged: self.latest,
         }
+    }
+
+    pub fn has_passed(&self) -> bool {
+        let passes = |it: &Judged| it.result.verdict == Verdict::Pass;
+        self.is_done() && self.latest.iter().all(passes)
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.latest.iter().any(Judged::failed)
     }
 
     /// A stage is not waited for once the kernel has come to a halt in an earlier one.

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::finding::Moment;
 use crate::score::{Graded, Label, Quote, Source};
 use crate::submission::SourceFile;
 use crate::text::clip;
@@ -15,6 +16,18 @@ pub fn quote_sources(graded: &mut Graded, root: &Path) {
     for finding in graded.cases.iter_mut().flat_map(|case| &mut case.findings) {
         let excerpt = finding.source.as_ref().and_then(|it| around(it, root));
         finding.source_excerpt = excerpt.unwrap_or_default();
+        for moment in &mut finding.race {
+            let quotes = moment.source.as_ref().and_then(|it| around(it, root));
+            let line = quotes.into_iter().flatten().find(|it| it.label.is_some());
+            moment.code = line.map(|it| it.text.trim().into());
+        }
+        if let Some(table) = finding
+            .notes
+            .last_mut()
+            .filter(|_| !finding.race.is_empty())
+        {
+            *table = Moment::table(&finding.race);
+        }
     }
 }
 

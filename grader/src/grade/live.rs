@@ -3,19 +3,19 @@
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroUsize;
 
-use super::workloads;
-use futures_util::future::try_join;
+use futures_util::future::try_join3;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use tokio::sync::Semaphore;
 
 use super::attempt::{Attempt, Finished};
 use super::doubt::doubtful;
 use super::plan::{self, Boot};
+use super::{interleavings, workloads};
 use crate::cause::Cause;
 use crate::error::Result;
 use crate::judge::stage_of;
-use crate::machine::{self, Machine};
-use crate::recording::Guess;
+use crate::machine::{self, Audience, Machine};
+use crate::recording::{Guess, Recording};
 use crate::score::{Judged, Progress, Verdict, prerequisites};
 use crate::suite::{Case, Run, Suite};
 
@@ -30,9 +30,17 @@ pub fn run_all(machine: &Machine, suite: &Suite, jobs: NonZeroUsize) -> Result<V
     };
     let cases: Vec<&Case> = suite.to_judge().iter().collect();
     machine::block_on(async {
-        let boots = plan::first_boots(suite.to_judge(), machine.table().is_some());
-        // The workloads take longest, so they start first.
-        let (driven, mut runs) = try_join(runner.drive_all(&cases), runner.boot_all(boots)).await?;
+        let (on_several, on_one): (Vec<&Case>, Vec<_>) = cases
+            .iter()
+            .partition(|case| case.run.harts() > 1 && machine.is_witnessed());
+        let boots = plan::first_boots(&on_one, machine.table().is_some());
+        // What takes longest starts first.
+        let (raced, driven, mut runs) = try_join3(
+            runner.race_all(&on_several),
+            runner.drive_all(&on_one),
+            runner.boot_all(boots),
+        )
+        .await?;
         let alone = retries(&cases, &runs, shared_a_boot);
         replace(
             &mut runs,
@@ -51,6 +59,19 @@ pub fn run_all(machine: &Machine, suite: &Suite, jobs: NonZeroUsize) -> Result<V
         fed.retain(|run| acquits(&run.judged[0], &cases, &runs));
         replace(&mut runs, fed);
         runs.extend(driven);
+        for (case, run) in on_several.iter().zip(raced) {
+            // A kernel that fails on one hart needs no race to fail on several.
+            let earlier = cases
+                .iter()
+                .filter(|it| case.prerequisites().any(|name| *name == it.name));
+            let is_race = earlier
+                .filter_map(|it| result_of(it, &runs))
+                .all(|it| !it.1.failed());
+            runs.push(match is_race && run.judged[0].failed() {
+                true => interleavings::cut_down(machine, case, run).await?,
+                false => run,
+            });
+        }
         for run in &mut runs {
             run.recording.cases = run.judged.iter().map(|it| it.result.name.clone()).collect();
         }
@@ -152,6 +173,12 @@ fn replace(runs: &mut Vec<Finished>, later: Vec<Finished>) {
     runs.extend(later);
 }
 
+/// A run, and the causes for which it was made again.
+type Confirmed = (Finished, Vec<Option<Cause>>);
+
+/// So many seeds share a boot, and another boot may try the next ones meanwhile.
+const SEEDS_PER_BOOT: usize = 64;
+
 struct Runner<'a> {
     machine: &'a Machine<'a>,
     jobs: NonZeroUsize,
@@ -166,9 +193,11 @@ struct Runner<'a> {
 impl Runner<'_> {
     /// What one batch learns is used only by the next, so the order of finishing decides nothing.
     async fn boot_all(&self, boots: Vec<Boot<'_>>) -> Result<Vec<Finished>> {
-        let runs = stream::iter(&boots).map(|boot| self.boot_and_confirm(boot));
-        let runs: Vec<(Finished, Vec<Option<Cause>>)> =
-            runs.buffered(self.jobs.get()).try_collect().await?;
+        let series = plan::series(&boots, self.jobs);
+        let runs = stream::iter(&series).map(|places| self.boot_and_confirm(&boots, places));
+        let mut runs: Vec<_> = runs.buffer_unordered(self.jobs.get()).try_concat().await?;
+        runs.sort_by_key(|(place, _)| *place);
+        let runs: Vec<Confirmed> = runs.into_iter().map(|(_, run)| run).collect();
         for (run, doubted) in &runs {
             let findings = || run.judged.iter().flat_map(|judged| &judged.result.findings);
             let (stood, fell): (Vec<Option<Cause>>, Vec<_>) = doubted
@@ -189,14 +218,47 @@ impl Runner<'_> {
         runs.buffered(self.jobs.get()).try_concat().await
     }
 
-    /// Also returns the causes for which the run was made again.
-    async fn boot_and_confirm(&self, boot: &Boot<'_>) -> Result<(Finished, Vec<Option<Cause>>)> {
-        let patient = self.patient.get();
-        let run = Run {
-            patient,
-            ..boot.run.clone()
+    /// For each testcase, the run of its first seed that does not pass, or else of its last.
+    async fn race_all(&self, cases: &[&Case]) -> Result<Vec<Finished>> {
+        let race = async |case: &&Case| {
+            let runs = interleavings::runs(case);
+            let searches = stream::iter(runs.chunks(SEEDS_PER_BOOT)).map(async |runs| {
+                let _slot = self.slots.acquire().await;
+                interleavings::search(self.machine, case, runs).await
+            });
+            let (mut searches, mut last) = (searches.buffered(self.jobs.get()), None);
+            while let Some(run) = searches.try_next().await? {
+                if last.insert(run).judged[0].result.verdict != Verdict::Pass {
+                    break;
+                }
+            }
+            Ok(Vec::from_iter(last))
         };
-        let first = self.boot(boot, &run).await?;
+        stream::iter(cases)
+            .map(race)
+            .buffered(self.jobs.get())
+            .try_concat()
+            .await
+    }
+
+    /// Makes the runs at these `places` of `boots`, and returns each with its place.
+    async fn boot_and_confirm(
+        &self,
+        boots: &[Boot<'_>],
+        places: &[usize],
+    ) -> Result<Vec<(usize, Confirmed)>> {
+        let patient = self.patient.get();
+        let series: Vec<&Boot> = places.iter().map(|&place| &boots[place]).collect();
+        let firsts = self.boot(&series, |run| run.patient = patient).await?;
+        let mut runs = Vec::new();
+        for (&place, first) in places.iter().zip(firsts) {
+            runs.push((place, self.confirm(&boots[place], first).await?));
+        }
+        Ok(runs)
+    }
+
+    async fn confirm(&self, boot: &Boot<'_>, first: Finished) -> Result<Confirmed> {
+        let patient = first.recording.run.patient;
         let mut doubts = doubtful(&first);
         doubts.retain(|(cause, guess)| {
             (!patient || *guess == Guess::Fill) && !self.confirmed.borrow().contains(cause)
@@ -204,22 +266,28 @@ impl Runner<'_> {
         if doubts.is_empty() {
             return Ok((first, Vec::new()));
         }
-        let run = Run {
-            patient: true,
-            own_memset: doubts.iter().any(|(_, guess)| *guess == Guess::Fill),
-            ..run
-        };
+        let own_memset = doubts.iter().any(|(_, guess)| *guess == Guess::Fill);
         let causes = doubts.into_iter().map(|(cause, _)| cause).collect();
-        Ok((self.boot(boot, &run).await?, causes))
+        let take_care = |run: &mut Run| (run.patient, run.own_memset) = (true, own_memset);
+        Ok((self.boot(&[boot], take_care).await?.remove(0), causes))
     }
 
-    async fn boot(&self, boot: &Boot<'_>, run: &Run) -> Result<Finished> {
+    async fn boot(&self, series: &[&Boot<'_>], adjust: impl Fn(&mut Run)) -> Result<Vec<Finished>> {
         let _slot = self.slots.acquire().await;
-        let mut attempt = Attempt::new(boot.cases.clone());
-        let recording = self
+        let mut runs: Vec<Run> = series.iter().map(|boot| boot.run.clone()).collect();
+        runs.iter_mut().for_each(adjust);
+        let mut attempts: Vec<_> = series
+            .iter()
+            .map(|it| Attempt::new(it.cases.clone()))
+            .collect();
+        let look =
+            |index: usize, so_far: &Recording| attempts[index].look(so_far).map_break(|()| true);
+        let (limits, audience) = (series[0].limits, Audience::of(series[0].cases.clone()));
+        let recordings = self
             .machine
-            .record(run, boot.limits, |so_far| attempt.look(so_far))
+            .record_series(&runs, limits, audience, look)
             .await?;
-        Ok(attempt.close(recording))
+        let close = |(attempt, recording): (Attempt, _)| attempt.close(recording);
+        Ok(attempts.into_iter().zip(recordings).map(close).collect())
     }
 }

@@ -4,6 +4,7 @@ mod attempt;
 mod doubt;
 mod excerpt;
 mod identify;
+mod interleavings;
 mod keep;
 mod live;
 mod other_lab;

@@ -3,11 +3,16 @@
 //! Where the firmware watches the task table, one boot serves them all, stage after stage. A
 //! testcase that does not pass there gets a boot to itself.
 
+use std::num::NonZeroUsize;
+
+use crate::machine::Audience;
 use crate::suite::{Case, End, Limits, Run, Stage, grouped};
 use crate::witness::machine;
 
 /// A stage lasts this many ticks longer than its testcases, which count them in their own way.
 const SPARE_TICKS: u64 = 2;
+/// A boot of xv6 takes as long as about so many short commands.
+const RUNS_WORTH_A_BOOT: usize = 16;
 
 pub struct Boot<'a> {
     pub run: Run,
@@ -15,9 +20,30 @@ pub struct Boot<'a> {
     pub cases: Vec<&'a Case>,
 }
 
-pub fn first_boots(cases: &[Case], has_table: bool) -> Vec<Boot<'_>> {
+/// The places of the boots that one QEMU serves, one after another. Those that only type other
+/// commands are dealt out among the `jobs`, and each of the rest stands alone.
+pub fn series(boots: &[Boot], jobs: NonZeroUsize) -> Vec<Vec<usize>> {
+    let types = |boot: &Boot| Audience::of(boot.cases.clone()) == Audience::GraderOfCommands;
+    let shares = |boot: &Boot| types(boot) && boot.run.setup.reboots.is_empty();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (place, boot) in boots.iter().enumerate() {
+        let fits = |first: &Boot| shares(first) && shares(boot) && first.limits == boot.limits;
+        match groups.iter_mut().find(|group| fits(&boots[group[0]])) {
+            Some(group) => group.push(place),
+            None => groups.push(vec![place]),
+        }
+    }
+    let deal = |group: Vec<usize>| {
+        let hands = jobs.get().min(group.len().div_ceil(RUNS_WORTH_A_BOOT));
+        (0..hands).map(move |hand| group[hand..].iter().copied().step_by(hands).collect())
+    };
+    groups.into_iter().flat_map(deal).collect()
+}
+
+pub fn first_boots<'a>(cases: &[&'a Case], has_table: bool) -> Vec<Boot<'a>> {
     let (staged, single): (Vec<_>, Vec<_>) = cases
         .iter()
+        .copied()
         .filter(|case| case.drive.is_none())
         .partition(|case| has_table && can_be_staged(case));
     let mut boots = Vec::new();

@@ -59,29 +59,40 @@ pub fn judge(case: &Case, recording: &Recording, output: &Output) -> Judged {
 }
 
 fn first_wrong(evidence: &Evidence, replies: &[Reply]) -> Option<Finding> {
-    let case = evidence.case;
-    let typed = || case.commands.iter().zip(&replies[1..]);
-    let inspect = |(command, reply)| command::inspect(evidence, command, reply);
-    let stop = || {
-        let mut finding = machine::diagnose(evidence).or_else(|| ending::wrong(evidence))?;
-        if let Some((command, _)) = typed().next_back() {
-            finding.message = format!("`{}`: {}", command.text, finding.message);
+    let (case, last) = (evidence.case, replies.last()?);
+    let blame = |reply: &Reply, mut finding: Finding| {
+        let earlier = replies.iter().take_while(|it| !std::ptr::eq(*it, reply));
+        match (reply.command, earlier.last().and_then(|it| it.command)) {
+            (Some(place), _) => finding
+                .message
+                .insert_str(0, &format!("`{}`: ", case.commands[place].text)),
+            (None, Some(place)) => {
+                let when = format!("at the reboot after `{}`: ", case.commands[place].text);
+                finding.message.insert_str(0, &when);
+            }
+            (None, None) => {}
         }
-        Some(finding)
+        finding
     };
-    let never_prompts = || {
-        let is_late = replies[0].seconds.start > START_UP_SECONDS;
-        is_late.then(|| command::overdue(evidence, &replies[0], START_UP_SECONDS))
+    let inspect = |reply: &Reply| {
+        let finding = match reply.command {
+            Some(place) => command::inspect(evidence, &case.commands[place], reply),
+            None => command::overdue(evidence, reply, START_UP_SECONDS),
+        };
+        Some(blame(reply, finding?))
+    };
+    let stop = || {
+        let finding = machine::diagnose(evidence).or_else(|| ending::wrong(evidence))?;
+        Some(blame(last, finding))
     };
     let mut lines = Lines::new(case);
     evidence.lines.iter().for_each(|line| lines.see(line));
     // A panic names its place, which says more than the line that it prints. A line that the whole
     // testcase forbids says more than one that is missing because of it.
     (lines.forbidden().filter(|_| evidence.ending.is_none()))
-        .or_else(|| typed().filter(|it| it.1.has_ended).find_map(inspect))
+        .or_else(|| replies.iter().filter(|it| it.has_ended).find_map(inspect))
         .or_else(|| stop().filter(|_| evidence.ending.is_some()))
-        .or_else(|| typed().next_back().and_then(inspect))
-        .or_else(never_prompts)
+        .or_else(|| inspect(last).filter(|_| !last.has_ended))
         .or_else(|| lines.forbidden())
         .or_else(|| lines.missing().filter(|_| evidence.complete))
 }

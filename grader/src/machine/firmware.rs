@@ -6,8 +6,8 @@ use super::Kernel;
 use super::elf::ram_end;
 use super::layout::Layout;
 use crate::recording::CLOCK_HZ;
-use crate::recording::wire::{self, CONFIG_OFFSET, Config};
-use crate::suite::{Length, Run, Setup, Stage};
+use crate::recording::wire::{self, CONFIG_OFFSET, Config, SavePoint};
+use crate::suite::{Case, Length, Run, Setup, Stage};
 
 /// Built from `grader/firmware` by `cargo xtask firmware`.
 const IMAGE: &[u8] = include_bytes!("firmware.bin");
@@ -33,19 +33,40 @@ pub enum Firmware {
 
 /// Who reads the kernel's output as it comes.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Audience {
+pub enum Audience {
     Grader,
+    /// The grader, for whom a run is over when its last command is.
+    GraderOfCommands,
     Person,
+}
+
+impl Audience {
+    /// The grader, as the audience of a run that these testcases share.
+    pub fn of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Audience {
+        match cases.into_iter().all(|case| !case.commands.is_empty()) {
+            true => Audience::GraderOfCommands,
+            false => Audience::Grader,
+        }
+    }
 }
 
 pub(super) fn image(kernel: &Kernel, runs: &[Run], tick_limit: u64, audience: Audience) -> Vec<u8> {
     let run = &runs[0];
     let memset = kernel.symbols.memset.clone().unwrap_or_default();
-    let (layout, prompt, typed) = (
-        Layout::new(kernel, run),
-        &run.setup.prompt,
-        run.setup.typed(),
-    );
+    let (layout, prompt) = (Layout::new(kernel, run), &run.setup.prompt);
+    let (
+        Series {
+            plans,
+            typed,
+            steps,
+        },
+        saves_at,
+    ) = (Series::of(runs), save_point(run, audience));
+    let reboots = run.setup.reboots.iter();
+    let reboots: Vec<_> = reboots
+        .map(|(&line, micros)| [line as u64, micros.saturating_mul(CLOCK_HZ / 1_000_000)])
+        .collect();
+    let is_plain = saves_at == SavePoint::Never && run.harts() == 1;
     let config = Config {
         entry: kernel.entry.unwrap_or(0),
         patient: run.patient.into(),
@@ -62,22 +83,40 @@ pub(super) fn image(kernel: &Kernel, runs: &[Run], tick_limit: u64, audience: Au
         rand: kernel.symbols.rand.unwrap_or(0),
         rand_count: run.rand.len() as u64,
         rand_values: padded(&run.rand),
-        table: kernel.symbols.table.unwrap_or_default(),
+        table: (kernel.symbols.table.filter(|_| run.harts() == 1)).unwrap_or_default(),
         stage_count: run.stages.len() as u64,
         stages: std::array::from_fn(|index| {
             stage(run.stages.get(index).unwrap_or(&Stage::default()))
         }),
         machine_mode: layout.is_machine_mode().into(),
         panic: kernel.symbols.panic.unwrap_or(0),
-        sleep: kernel.symbols.sleep.unwrap_or(0),
+        sleep: kernel.symbols.sleep.filter(|_| is_plain).unwrap_or(0),
         disk: layout.disk_image(),
         typing: wire::Typing {
             prompt_length: prompt.len() as u64,
             prompt: padded(prompt.as_bytes()),
             length: typed.len() as u64,
-            lines: padded(typed.as_bytes()),
+            lines: padded(&typed),
+            reboot_count: reboots.len() as u64,
+            reboots: padded(&reboots),
         },
-        script: script(run),
+        script: wire::Script {
+            user_mode_only: run.puppet_in_user_mode.into(),
+            length: steps.len() as u64,
+            steps: padded(&steps),
+        },
+        series: wire::Series {
+            saves_at: saves_at as u64,
+            spare: layout.spare().unwrap_or(0),
+            ends_at_prompt: (audience == Audience::GraderOfCommands).into(),
+            length: plans.len() as u64,
+            runs: padded(&plans),
+        },
+        harts: run.harts().into(),
+        sites: wire::Sites {
+            length: kernel.symbols.sites.len() as u64,
+            offsets: padded(&kernel.symbols.sites),
+        },
     };
     // SAFETY: a `Config` is nothing but integers that fill whole words, so it has no padding.
     let words: [u64; size_of::<Config>() / size_of::<u64>()] =
@@ -88,7 +127,83 @@ pub(super) fn image(kernel: &Kernel, runs: &[Run], tick_limit: u64, audience: Au
     image
 }
 
-fn script(run: &Run) -> wire::Script {
+fn save_point(run: &Run, audience: Audience) -> SavePoint {
+    if !run.setup.reboots.is_empty() {
+        SavePoint::Start
+    } else if audience == Audience::GraderOfCommands {
+        SavePoint::FirstPrompt
+    } else if run.harts() > 1 && !run.workloads.is_empty() {
+        SavePoint::FirstQuestion
+    } else {
+        SavePoint::Never
+    }
+}
+
+/// Those of `runs`, from the first on, that one boot can serve.
+pub(super) fn sharing_a_boot(runs: &[Run], audience: Audience) -> &[Run] {
+    let point = save_point(&runs[0], audience);
+    // Only at full speed can the firmware set the clock back to the very instruction.
+    let can_share = matches!(point, SavePoint::FirstPrompt | SavePoint::FirstQuestion)
+        && runs[0].cpu_shift == 0;
+    let machine = |run: &Run| {
+        let mut run = run.clone();
+        match point {
+            SavePoint::FirstPrompt => run.setup.input.clear(),
+            _ => run.workloads.clear(),
+        }
+        let harts = run.interleaving.take().map(|it| it.harts);
+        (harts, run)
+    };
+    let mut series = Series::of(&runs[..1]);
+    let fits = |run: &&Run| {
+        series.add(run);
+        can_share && machine(run) == machine(&runs[0]) && series.fits()
+    };
+    &runs[..1 + runs[1..].iter().take_while(fits).count()]
+}
+
+/// The runs of one boot, as the firmware reads them.
+#[derive(Default)]
+struct Series {
+    plans: Vec<wire::RunPlan>,
+    typed: Vec<u8>,
+    steps: Vec<wire::ScriptStep>,
+}
+
+impl Series {
+    fn of(runs: &[Run]) -> Series {
+        let mut series = Series::default();
+        runs.iter().for_each(|run| series.add(run));
+        series
+    }
+
+    fn add(&mut self, run: &Run) {
+        /// Runs that do the same share their room.
+        fn place<T: Clone + PartialEq>(room: &mut Vec<T>, items: &[T]) -> [u16; 2] {
+            if !room.ends_with(items) {
+                room.extend_from_slice(items);
+            }
+            [room.len() - items.len(), room.len()].map(|it| it as u16)
+        }
+        let interleaving = run.interleaving.unwrap_or_default();
+        self.plans.push(wire::RunPlan {
+            typed: place(&mut self.typed, run.setup.typed().as_bytes()),
+            steps: place(&mut self.steps, &steps(run)),
+            seed: interleaving.seed,
+            most_holds: interleaving.most_holds.unwrap_or(u32::MAX),
+            first_chance: interleaving.first_chance,
+            only_at: interleaving.only_at.unwrap_or(0),
+        });
+    }
+
+    fn fits(&self) -> bool {
+        self.plans.len() <= wire::MAX_SERIES
+            && self.typed.len() <= wire::TYPING_ROOM
+            && self.steps.len() <= wire::MAX_STEPS
+    }
+}
+
+fn steps(run: &Run) -> Vec<wire::ScriptStep> {
     let mut steps = Vec::new();
     for workload in &run.workloads {
         for (actor, number) in workload.actors.iter().zip(0..) {
@@ -103,11 +218,7 @@ fn script(run: &Run) -> wire::Script {
             ..Default::default()
         });
     }
-    wire::Script {
-        user_mode_only: run.puppet_in_user_mode.into(),
-        length: steps.len() as u64,
-        steps: padded(&steps),
-    }
+    steps
 }
 
 fn stage(stage: &Stage) -> wire::Stage {

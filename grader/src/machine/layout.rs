@@ -2,7 +2,7 @@
 //!
 //! Usually the firmware has the start of RAM. A kernel that starts in machine mode needs that
 //! place, so the firmware goes above the kernel's RAM, and QEMU starts there. A disk's image comes
-//! next.
+//! next, and then the spare RAM in which the firmware saves the machine.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -10,7 +10,7 @@ use std::path::Path;
 use super::Kernel;
 use super::elf::ram_end;
 use crate::build::Disk;
-use crate::recording::wire::DiskImage;
+use crate::recording::wire::{DiskImage, RAM_START};
 use crate::suite::{Mode, Run, Virtio};
 
 const MIB: u64 = 1 << 20;
@@ -35,11 +35,21 @@ impl<'a> Layout<'a> {
 
     /// All the RAM that QEMU needs.
     pub fn memory_mib(&self) -> u64 {
-        let above = match (self.disk, self.is_machine_mode()) {
-            (None, false) => 0,
-            _ => 1 + self.disk_image().size.div_ceil(MIB) + DEVICE_TREE_MIB,
-        };
-        u64::from(self.run.memory_mib) + above
+        match (self.spare(), self.disk, self.is_machine_mode()) {
+            (Some(_), ..) => 2 * self.used_mib() + DEVICE_TREE_MIB,
+            (None, None, false) => self.run.memory_mib.into(),
+            (None, ..) => self.used_mib() + DEVICE_TREE_MIB,
+        }
+    }
+
+    fn used_mib(&self) -> u64 {
+        u64::from(self.run.memory_mib) + 1 + self.disk_image().size.div_ceil(MIB)
+    }
+
+    /// Where the spare RAM begins, in a run that may need it. The host pays only for what is used.
+    pub fn spare(&self) -> Option<u64> {
+        let is_needed = !self.run.setup.input.is_empty() || self.run.harts() > 1;
+        is_needed.then(|| RAM_START + self.used_mib() * MIB)
     }
 
     pub fn disk_image(&self) -> DiskImage {
@@ -59,7 +69,12 @@ impl<'a> Layout<'a> {
         let mut arguments = vec!["-bios".into()];
         if self.is_machine_mode() {
             arguments.push("none".into());
-            arguments.extend(load(firmware, ram_end(self.run.memory_mib), ",cpu-num=0"));
+            let start = ram_end(self.run.memory_mib);
+            arguments.extend(load(firmware, start, ",cpu-num=0"));
+            for hart in 1..self.run.harts() {
+                let device = format!("loader,addr={start:#x},cpu-num={hart}");
+                arguments.extend(["-device".into(), device.into()]);
+            }
         } else {
             arguments.push(firmware.into());
         }

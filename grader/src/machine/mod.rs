@@ -9,6 +9,8 @@ mod places;
 mod pty;
 mod qemu;
 mod record;
+mod series;
+mod sites;
 mod symbols;
 mod table;
 mod tape;
@@ -17,7 +19,7 @@ mod trap_path;
 use std::time::Duration;
 
 pub use elf::Kernel;
-pub use firmware::Firmware;
+pub use firmware::{Audience, Firmware};
 pub use qemu::{HOW_TO_INSTALL, Machine, Qemu};
 
 use crate::error::{Blame, Result};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use object::{Object, ObjectSymbol, SymbolKind};
 
 use super::elf::Elf;
-use super::table;
+use super::{sites, table};
 use crate::recording::wire::Table;
 use crate::suite::TaskNames;
 
@@ -19,6 +19,7 @@ pub(super) struct Symbols {
     pub panic: Option<u64>,
     pub sleep: Option<u64>,
     pub memset: Option<Range<u64>>,
+    pub sites: Vec<u32>,
 }
 
 impl Symbols {
@@ -62,6 +63,7 @@ impl Symbols {
             panic: function(&["panic"]),
             sleep: function(&["sleep"]),
             memset: find(&["memset", "_Z6memsetPvim"], SymbolKind::Text),
+            sites: sites::find(file, &physical),
         }
     }
 }

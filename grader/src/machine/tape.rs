@@ -10,6 +10,7 @@ const PLACED_FAULTS: usize = 128;
 /// How many ticks and returns from ticks have their places looked up, the earliest first.
 const PLACED_TURNS: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct Tape<'a> {
     machine: &'a Machine<'a>,
     pub recording: Recording,
@@ -105,6 +106,13 @@ impl<'a> Tape<'a> {
                 .extend(self.machine.kernel.places(&addresses));
         }
         &self.recording
+    }
+
+    /// The same tape, as that of another run which has been the same so far.
+    pub fn of(&self, run: &Run) -> Self {
+        let mut tape = self.clone();
+        tape.recording.run = run.clone();
+        tape
     }
 
     pub fn end(mut self, ending: Ending) -> Recording {

@@ -14,7 +14,7 @@ const FIRST_STAGED_GAP: u64 = 150;
 /// The next checkpoint comes so many ticks after the last stage has ended.
 const LAST_ROUND_ENDS_WITHIN: u64 = 3;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Checkpoints {
     reports: usize,
     bytes: usize,
@@ -40,6 +40,7 @@ impl Checkpoints {
                 self.stale = tick.stale;
                 !self.stale
             }
+            Some(Seen::Done(_)) if new_report => return true,
             Some(Seen::Stage) if new_report => {
                 self.stages += 1;
                 // The last stage's testcases end at the refill that comes next.

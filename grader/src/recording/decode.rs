@@ -1,6 +1,8 @@
 //! Splits what our firmware sends into the kernel's bytes and the firmware's reports.
 
-use super::wire::{DIGIT_BITS, DIGIT_MASK, History, Kind, LAST, MARK, MAX_FIELDS, MORE, Stop};
+use super::wire::{
+    BUSY_HART, DIGIT_BITS, DIGIT_MASK, History, IDLE_HART, Kind, LAST, MARK, MAX_FIELDS, MORE, Stop,
+};
 use super::witness::*;
 use super::{Ending, Hang, Recording};
 use crate::ids::{Address, Tick};
@@ -16,11 +18,12 @@ pub enum Garbled {
     FirmwareBug(Address),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Decoder {
     state: State,
     history: History,
     started: bool,
+    runs: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -39,6 +42,11 @@ impl Decoder {
     /// Whether the firmware has said that it is running.
     pub fn started(&self) -> bool {
         self.started
+    }
+
+    /// How many runs have begun from the saved machine.
+    pub fn runs(&self) -> usize {
+        self.runs
     }
 
     pub fn push(&mut self, byte: u8, into: &mut Recording) -> Result<(), Garbled> {
@@ -70,6 +78,10 @@ impl Decoder {
             return Ok(());
         }
         self.started |= kind == Kind::Hello;
+        self.runs += usize::from(kind == Kind::Saved);
+        if matches!(kind, Kind::Saved | Kind::Reboot) {
+            self.history = History::default();
+        }
         record(kind, self.history[kind as usize], into)
     }
 }
@@ -82,7 +94,7 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
         user: fields[3] != 0,
     };
     let seen = match (kind, fields) {
-        (Kind::Hello, _) => return Ok(()),
+        (Kind::Hello | Kind::Saved, _) => return Ok(()),
         (Kind::Mark, _) => {
             into.serial.push(MARK);
             return Ok(());
@@ -157,12 +169,43 @@ fn record(kind: Kind, fields: [u64; MAX_FIELDS], into: &mut Recording) -> Result
         }),
         (Kind::Sleep, [call, ..]) => Seen::Sleep(Address(call)),
         (Kind::Stage, _) => Seen::Stage,
-        (Kind::Question, [actor, result, step, time, ..]) => Seen::Question(Question {
+        (Kind::Question, [actor, result, step, time, hart, ..]) => Seen::Question(Question {
             actor,
             result: result as i64,
             step: step.checked_sub(1).map(|step| step as usize),
             time,
+            hart: hart as u8,
         }),
+        (Kind::Done, [time, ..]) => Seen::Done(time),
+        (Kind::Reboot, _) => Seen::Reboot,
+        (Kind::Harts, all) => {
+            let occupation = |&field: &u64| match field {
+                IDLE_HART => Occupation::Idle,
+                BUSY_HART => Occupation::Busy,
+                actor => Occupation::Actor(actor as usize),
+            };
+            Seen::Harts(
+                all.iter()
+                    .take(into.run.harts().into())
+                    .map(occupation)
+                    .collect(),
+            )
+        }
+        (Kind::Hold, [at, chance, ..]) => Seen::Hold(Hold {
+            at,
+            chance: chance as u32,
+        }),
+        (Kind::Switch, [hart, pause, other, ..]) => {
+            use Pause::*;
+            let mut pauses = [Yields, Held, Spins, Idles, Runs, Stuck, SharesTask].into_iter();
+            Seen::Switch(Switch {
+                hart: hart as u8,
+                pause: pauses
+                    .find(|it| *it as u64 == pause)
+                    .ok_or(Garbled::Stream)?,
+                other: other as u8,
+            })
+        }
         (Kind::Idle, _) => Seen::Idle,
         (Kind::Guess, [which, ..]) => {
             let mut guesses = [Guess::Fill, Guess::StartUp, Guess::Loop, Guess::Tired].into_iter();
@@ -195,6 +238,8 @@ fn ending(why: u64, pc: Address) -> Result<Ending, Garbled> {
         (Stop::FaultLoop, hang(Hang::FaultLoop)),
         (Stop::Flood, hang(Hang::Flood)),
         (Stop::Panic, hang(Hang::Panic)),
+        (Stop::Deadlock, hang(Hang::Deadlock)),
+        (Stop::TwoHarts, hang(Hang::TwoHarts)),
         (Stop::ClockIsFixed, Err(Garbled::OldQemu)),
         (Stop::FirmwareBug, Err(Garbled::FirmwareBug(pc))),
     ];

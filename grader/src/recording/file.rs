@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Recording;
 
 /// Each later version has more kinds of report, and more keys that all have defaults.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// How every recording file begins, whatever its version.
 const MAGIC: &[u8] = br#"{"tickmark_recording":"#;
 const MAX_BYTES: u64 = 256 << 20;
@@ -132,7 +132,7 @@ mod tests {
 
     #[test]
     fn a_newer_version_asks_for_an_upgrade() {
-        let newer = br#"{"tickmark_recording":4,"runs":0,"more":true}"#;
-        assert!(matches!(read(&newer[..]), Err(Unreadable::Newer(4))));
+        let newer = br#"{"tickmark_recording":5,"runs":0,"more":true}"#;
+        assert!(matches!(read(&newer[..]), Err(Unreadable::Newer(5))));
     }
 }

@@ -121,6 +121,10 @@ pub enum Hang {
     Flood,
     /// A kernel that starts in machine mode has called its `panic`. The pc is that of the call.
     Panic,
+    /// Harts wait for each other.
+    Deadlock,
+    /// One actor runs on two harts.
+    TwoHarts,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

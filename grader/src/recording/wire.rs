@@ -55,7 +55,8 @@ pub enum Kind {
     Frame,
     /// The place of a call of `sleep`: the first in its tick.
     Sleep,
-    /// The actor, the result of its last call, the number of the step that it gets or 0, and the time.
+    /// The actor, the result of its last call, the number of the step that it gets or 0, the time,
+    /// and the hart.
     Question,
     /// The clock was moved to the next tick during a workload, though no actor was running.
     Idle,
@@ -65,10 +66,23 @@ pub enum Kind {
     OpenedEarly,
     /// The first instruction of the trap handler, at the first tick.
     TrapEntry,
+    /// The next run of a series begins, from the saved machine. The [`History`] starts afresh.
+    Saved,
+    /// The machine was killed, and boots again on the same disk. The [`History`] starts afresh.
+    Reboot,
+    /// The clock moves to hart 0's next tick. For each hart: [`IDLE_HART`], [`BUSY_HART`], or the
+    /// number of the actor that it runs.
+    Harts,
+    /// The physical address at which a hart is held, and the number of the latest chance.
+    Hold,
+    /// A hart, its [`Pause`], and the hart that runs next. The first one's backtrace follows.
+    Switch,
+    /// The last command has ended, and the next tick is due at this time.
+    Done,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 23] = [
+    pub const ALL: [Kind; 29] = [
         Kind::Hello,
         Kind::Mark,
         Kind::Tick,
@@ -92,6 +106,12 @@ impl Kind {
         Kind::Overwrite,
         Kind::OpenedEarly,
         Kind::TrapEntry,
+        Kind::Saved,
+        Kind::Reboot,
+        Kind::Harts,
+        Kind::Hold,
+        Kind::Switch,
+        Kind::Done,
     ];
 
     pub const fn byte(self) -> u8 {
@@ -105,15 +125,17 @@ impl Kind {
             | Kind::Rand
             | Kind::Stage
             | Kind::Idle
-            | Kind::OpenedEarly => 0,
-            Kind::Current | Kind::Guess | Kind::Sleep | Kind::TrapEntry => 1,
-            Kind::Stop | Kind::Frame => 2,
-            Kind::Print | Kind::Timer | Kind::Overwrite => 3,
-            Kind::Return | Kind::Floats | Kind::Question | Kind::Overflow => 4,
-            Kind::Task => 5,
+            | Kind::OpenedEarly
+            | Kind::Saved
+            | Kind::Reboot => 0,
+            Kind::Current | Kind::Guess | Kind::Sleep | Kind::TrapEntry | Kind::Done => 1,
+            Kind::Stop | Kind::Frame | Kind::Hold => 2,
+            Kind::Print | Kind::Timer | Kind::Overwrite | Kind::Switch => 3,
+            Kind::Return | Kind::Floats | Kind::Overflow => 4,
+            Kind::Task | Kind::Question => 5,
             Kind::Resume => 6,
             Kind::Fault => 7,
-            Kind::Tick => 8,
+            Kind::Tick | Kind::Harts => 8,
         }
     }
 }
@@ -158,6 +180,35 @@ pub enum Stop {
     /// QEMU ignores writes to `mtime`, as it did before 7.1.
     ClockIsFixed,
     FirmwareBug,
+    /// Some harts will never go on. Each has been reported as [`Pause::Stuck`].
+    Deadlock,
+    /// An actor asked on one hart while it was running on another.
+    TwoHarts,
+}
+
+pub const IDLE_HART: u64 = MAX_ACTORS as u64;
+pub const BUSY_HART: u64 = IDLE_HART + 1;
+
+/// Why a hart is where it is, while another runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    not(target_os = "none"),
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+pub enum Pause {
+    /// Its slice is over.
+    Yields,
+    Held,
+    /// It waits for another hart to change a word in memory.
+    Spins,
+    Idles,
+    /// Its actor runs until the next tick.
+    Runs,
+    /// It spins or loops for good. No switch comes with this.
+    Stuck,
+    /// It runs the same task as the next hart that is named. No switch comes with this.
+    SharesTask,
 }
 
 /// A shortcut that may change what a kernel does.
@@ -185,7 +236,13 @@ pub const MAX_TASKS: usize = 256;
 pub const MAX_STAGES: usize = 12;
 pub const MAX_NUMBERS: usize = 64;
 pub const MAX_PROMPT: usize = 64;
+#[cfg(not(target_os = "none"))]
 pub const MAX_TYPED: usize = 1024;
+/// Room for what all the runs of a series type.
+pub const TYPING_ROOM: usize = 4096;
+pub const MAX_REBOOTS: usize = 16;
+pub const MAX_SERIES: usize = 128;
+pub const MAX_SITES: usize = 8192;
 pub const MAX_ACTORS: usize = 16;
 pub const MAX_HARTS: usize = 8;
 pub const MAX_STEPS: usize = 2048;
@@ -230,6 +287,52 @@ pub struct Config {
     pub disk: DiskImage,
     pub typing: Typing,
     pub script: Script,
+    pub series: Series,
+    pub harts: u64,
+    pub sites: Sites,
+}
+
+/// The runs of one boot. The firmware saves the machine once, and starts each run from there.
+#[repr(C)]
+pub struct Series {
+    /// A [`SavePoint`].
+    pub saves_at: u64,
+    /// Where the spare RAM begins, which is as large as all RAM below it. 0 if there is none.
+    pub spare: u64,
+    /// A run is over at the prompt that follows its last line.
+    pub ends_at_prompt: u64,
+    pub length: u64,
+    pub runs: [RunPlan; MAX_SERIES],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum SavePoint {
+    Never,
+    Start,
+    FirstPrompt,
+    FirstQuestion,
+}
+
+/// What differs between the runs of a series.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct RunPlan {
+    /// Its bytes of [`Typing::lines`], and its steps of [`Script::steps`]: a start and an end.
+    pub typed: [u16; 2],
+    pub steps: [u16; 2],
+    pub seed: u64,
+    /// [`u32::MAX`] for no limit.
+    pub most_holds: u32,
+    pub first_chance: u32,
+    /// The only site, or 0 for all.
+    pub only_at: u64,
+}
+
+/// The instructions at which a hart may be held, by their distance from [`RAM_START`], in order.
+#[repr(C)]
+pub struct Sites {
+    pub length: u64,
+    pub offsets: [u32; MAX_SITES],
 }
 
 /// The workloads of a run, one after another.
@@ -242,7 +345,7 @@ pub struct Script {
 }
 
 #[repr(C)]
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct ScriptStep {
     /// The actor's number, or [`END_OF_WORKLOAD`].
     pub actor: u16,
@@ -292,7 +395,10 @@ pub struct Typing {
     pub prompt_length: u64,
     pub prompt: [u8; MAX_PROMPT],
     pub length: u64,
-    pub lines: [u8; MAX_TYPED],
+    pub lines: [u8; TYPING_ROOM],
+    pub reboot_count: u64,
+    /// For each reboot, the line that it follows and the clock steps that this line may take.
+    pub reboots: [[u64; 2]; MAX_REBOOTS],
 }
 
 /// Where the kernel keeps its task records.

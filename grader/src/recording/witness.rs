@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-pub use super::wire::Guess;
+pub use super::wire::{Guess, Pause};
 use crate::ids::{Address, Tick};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,6 +55,40 @@ pub enum Seen {
     OpenedEarly,
     /// The first tick led to this instruction.
     TrapEntry(Address),
+    /// The machine was killed, and boots again on the same disk.
+    Reboot,
+    /// What each hart does, as all wait for the first one's next tick.
+    Harts(Vec<Occupation>),
+    /// A hart was held up, so that the others could overtake it.
+    Hold(Hold),
+    /// Where a hart stands. Its backtrace follows, unless it is in user mode.
+    Switch(Switch),
+    /// The last command has ended, and the next tick is due at this time.
+    Done(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Occupation {
+    Actor(usize),
+    Idle,
+    Busy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hold {
+    /// Physical.
+    pub at: u64,
+    /// How many chances to choose places the firmware has had.
+    pub chance: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Switch {
+    pub hart: u8,
+    pub pause: Pause,
+    /// The hart that runs next, or the one that runs the same task.
+    pub other: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,6 +107,8 @@ pub struct Question {
     /// The place in its script of the step that it was given. With `None` it runs until a tick.
     pub step: Option<usize>,
     pub time: u64,
+    #[serde(default)]
+    pub hart: u8,
 }
 
 /// One step of a backtrace. Each backtrace begins with the pc, at depth 0.

@@ -47,19 +47,15 @@ pub fn inspect(evidence: &Evidence, command: &Command, reply: &Reply) -> Option<
             .or_else(|| miscounted(command, reply, at_end))
             .or_else(early)
     };
-    let late = || {
-        (reply.seconds.start > command.seconds).then(|| overdue(evidence, reply, command.seconds))
-    };
-    let mut finding = lines
+    lines
         .forbidden()
-        .or_else(late)
-        .or_else(|| ended().filter(|_| reply.has_ended))?;
-    finding.message = format!("`{}`: {}", command.text, finding.message);
-    Some(finding)
+        .or_else(|| overdue(evidence, reply, command.seconds))
+        .or_else(|| ended().filter(|_| reply.has_ended))
 }
 
 /// Says where the machine was at the tick that passed the limit.
-pub fn overdue(evidence: &Evidence, reply: &Reply, seconds: f64) -> Finding {
+pub fn overdue(evidence: &Evidence, reply: &Reply, seconds: f64) -> Option<Finding> {
+    (reply.seconds.start > seconds).then_some(())?;
     let mut finding = evidence.finding_at(
         Cause::CommandHangs,
         reply.bytes.end,
@@ -78,7 +74,7 @@ pub fn overdue(evidence: &Evidence, reply: &Reply, seconds: f64) -> Finding {
             ));
         }
     }
-    finding
+    Some(finding)
 }
 
 fn miscounted(

@@ -55,7 +55,12 @@ impl Drive {
                 )
                 .into());
             }
-            (None, Some(generate)) => drive.generate(generate)?,
+            (None, Some(mut generate)) => {
+                // On several harts, one seed gives both a workload and its interleaving.
+                let interleavings = keys.interleavings.filter(|_| keys.harts > Some(1));
+                generate.workloads = generate.workloads.max(interleavings.unwrap_or(0));
+                drive.generate(generate)?
+            }
             _ => return Err(String::from("give `workload` or `generate`, not both").into()),
         };
         Ok(Some((drive, workloads)))

@@ -18,6 +18,8 @@ pub struct Chart {
     pub scale: &'static str,
     /// It shows every task's readiness at every tick.
     pub is_of_workload: bool,
+    /// The number of the last hart that it shows.
+    pub last_hart: u8,
 }
 
 /// One task's turn on the CPU.
@@ -136,15 +138,19 @@ impl Chart {
         for entry in &trace.entries {
             let turns = roster.turns;
             roster.apply(entry);
-            if let Some(task) = roster.running.filter(|_| roster.turns > turns) {
+            chart.last_hart = chart.last_hart.max(entry.hart);
+            let running = roster.running[usize::from(entry.hart)];
+            if let Some(task) = running.filter(|_| roster.turns > turns) {
                 chart.begin_turn(task, entry);
             }
-            match (entry.fact, chart.turns.last_mut()) {
+            match (entry.fact, chart.last_turn_on(entry.hart)) {
                 (Fact::Tick(holder), last) => {
                     if let (Holder::Task(_), Some(turn)) = (holder, last) {
                         turn.ticks = entry.tick.0 - turn.start;
                     }
-                    chart.add_waits(&roster, entry.tick, &mut last_waits);
+                    if entry.hart == 0 {
+                        chart.add_waits(&roster, entry.tick, &mut last_waits);
+                    }
                 }
                 (Fact::Leaves(task, leave), Some(turn)) if turn.pid == Chart::lane_of(task) => {
                     turn.end = TurnEnd::Left(leave);
@@ -162,8 +168,20 @@ impl Chart {
         chart
     }
 
+    /// The harts that get a row of their own: all, if there are several.
+    pub fn harts(&self) -> impl Iterator<Item = u8> {
+        (0..=self.last_hart).filter(|_| self.last_hart > 0)
+    }
+
+    fn last_turn_on(&mut self, hart: u8) -> Option<&mut Turn> {
+        self.turns.iter_mut().rfind(|it| it.hart == hart)
+    }
+
     fn begin_turn(&mut self, task: TaskId, entry: &Entry) {
-        if let Some(last) = self.turns.last_mut().filter(|it| it.end == TurnEnd::Unseen) {
+        if let Some(last) = self
+            .last_turn_on(entry.hart)
+            .filter(|it| it.end == TurnEnd::Unseen)
+        {
             last.end = TurnEnd::Preempted;
         }
         self.turns.push(Turn {

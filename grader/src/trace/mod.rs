@@ -89,6 +89,7 @@ impl Holder {
 }
 
 impl Trace {
+    /// Adds a fact about the first hart.
     pub fn push(&mut self, tick: Tick, fact: Fact) {
         self.entries.push(Entry {
             tick,

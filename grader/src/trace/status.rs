@@ -2,6 +2,7 @@
 
 use super::{Arrival, Entry, Fact, Holder, Leave, TaskId};
 use crate::ids::Tick;
+use crate::recording::wire::MAX_HARTS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Standing {
@@ -31,7 +32,8 @@ impl Status {
 #[derive(Clone, Debug)]
 pub struct Roster {
     pub tasks: Vec<Status>,
-    pub running: Option<TaskId>,
+    /// The task of each hart.
+    pub running: [Option<TaskId>; MAX_HARTS],
     /// How many turns have begun.
     pub turns: u64,
 }
@@ -40,7 +42,7 @@ impl Roster {
     pub fn new(tasks: usize) -> Roster {
         Roster {
             tasks: vec![Status::default(); tasks],
-            running: None,
+            running: [None; _],
             turns: 0,
         }
     }
@@ -56,12 +58,13 @@ impl Roster {
             })
     }
 
-    pub fn apply(&mut self, &Entry { tick, fact, .. }: &Entry) {
+    pub fn apply(&mut self, &Entry { tick, hart, fact }: &Entry) {
+        let hart = usize::from(hart);
         match fact {
-            Fact::Tick(Holder::Task(task)) => self.hand_to(Some(task), tick),
-            Fact::Tick(Holder::Idle) => self.hand_to(None, tick),
+            Fact::Tick(Holder::Task(task)) => self.hand_to(hart, Some(task), tick),
+            Fact::Tick(Holder::Idle) => self.hand_to(hart, None, tick),
             Fact::Runs(task, step) => {
-                self.hand_to(Some(task), tick);
+                self.hand_to(hart, Some(task), tick);
                 self.tasks[task].step = step.or(self.tasks[task].step);
             }
             Fact::Ready(task, arrival) => {
@@ -70,9 +73,9 @@ impl Roster {
                 }
                 self.set(task, Standing::Ready(arrival), tick);
             }
-            Fact::Leaves(_, Leave::Yields) => self.hand_to(None, tick),
+            Fact::Leaves(_, Leave::Yields) => self.hand_to(hart, None, tick),
             Fact::Leaves(task, leave) => {
-                self.running.take_if(|running| *running == task);
+                self.take_off(task);
                 self.set(task, Standing::Away(leave), tick);
             }
             Fact::Priority(task, priority) => self.tasks[task].priority = Some(priority),
@@ -80,8 +83,16 @@ impl Roster {
         }
     }
 
-    fn hand_to(&mut self, next: Option<TaskId>, tick: Tick) {
-        let last = std::mem::replace(&mut self.running, next);
+    fn take_off(&mut self, task: TaskId) {
+        for running in &mut self.running {
+            running.take_if(|it| *it == task);
+        }
+    }
+
+    fn hand_to(&mut self, hart: usize, next: Option<TaskId>, tick: Tick) {
+        let last = self.running[hart];
+        next.inspect(|&task| self.take_off(task));
+        self.running[hart] = next;
         if let Some(task) = last.filter(|_| last != next) {
             self.set(task, Standing::Ready(Arrival::AfterTurn), tick);
         }

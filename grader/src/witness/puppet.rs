@@ -4,9 +4,10 @@
 use std::ops::Range;
 
 use crate::ids::Tick;
-use crate::recording::{CLOCK_HZ, Interrupt, Question, Recording, Seen};
+use crate::recording::wire::MAX_HARTS;
+use crate::recording::{CLOCK_HZ, Interrupt, Occupation, Question, Recording, Seen};
 use crate::suite::{Order, Workload};
-use crate::trace::{Arrival, Fact, Holder, Leave, Roster, Standing, Task, TaskId, Trace};
+use crate::trace::{Arrival, Entry, Fact, Holder, Leave, Roster, Standing, Task, TaskId, Trace};
 
 /// No call takes this long on the machine's clock, which is 20 million instructions. The slowest
 /// that was measured, a fork in xv6 or rCore, takes less than one million.
@@ -23,6 +24,10 @@ pub struct Witness<'a> {
     /// The first actor has taken its last step.
     pub is_over: bool,
     pub tick: Tick,
+    /// The latest timer interrupt. On several harts, `tick` moves on just before that comes.
+    interrupted: Tick,
+    /// The hart that the facts are about.
+    hart: u8,
     actors: Vec<Actor>,
     /// The actor that was last told to run, until the tick comes.
     runner: Option<TaskId>,
@@ -75,6 +80,8 @@ impl<'a> Witness<'a> {
             reports: start..start,
             is_over: false,
             tick,
+            interrupted: tick,
+            hart: 0,
             actors: vec![Actor::default(); workload.actors.len()],
             runner: None,
             asked_at: 0,
@@ -92,6 +99,7 @@ impl<'a> Witness<'a> {
         match &report.seen {
             Seen::Question(question) => self.question(question),
             Seen::Tick(interrupt) => self.interrupt(interrupt),
+            Seen::Harts(occupations) => self.all_wait(occupations),
             Seen::Idle => self.has_waited = true,
             Seen::Stage => self.is_over = true,
             _ => {}
@@ -100,15 +108,36 @@ impl<'a> Witness<'a> {
     }
 
     fn add(&mut self, fact: Fact) {
-        self.trace.push(self.tick, fact);
-        self.trace
-            .entries
-            .last()
-            .inspect(|entry| self.roster.apply(entry));
+        let (tick, hart) = (self.tick, self.hart);
+        let entry = Entry { tick, hart, fact };
+        self.roster.apply(&entry);
+        self.trace.entries.push(entry);
+    }
+
+    fn has_several_harts(&self) -> bool {
+        self.recording.run.harts() > 1
+    }
+
+    /// The harts take their ticks one after another, so the moment before is the last at which all
+    /// of them are known.
+    fn all_wait(&mut self, occupations: &[Occupation]) {
+        if self.trace.entries.is_empty() {
+            return;
+        }
+        self.tick = Tick(self.interrupted.0.saturating_add(1));
+        for (hart, occupation) in (0..MAX_HARTS as u8).zip(occupations) {
+            self.hart = hart;
+            self.add(Fact::Tick(match *occupation {
+                Occupation::Actor(task) if task < self.actors.len() => Holder::Task(task),
+                Occupation::Idle => Holder::Idle,
+                _ => Holder::Unknown,
+            }));
+        }
     }
 
     fn interrupt(&mut self, interrupt: &Interrupt) {
-        self.tick = interrupt.number_after(self.tick);
+        self.interrupted = interrupt.number_after(self.interrupted);
+        (self.tick, self.hart) = (self.interrupted, 0);
         let (runner, has_waited) = (self.runner.take(), std::mem::take(&mut self.has_waited));
         if self.trace.entries.is_empty() {
             return;
@@ -118,11 +147,13 @@ impl<'a> Witness<'a> {
         let is_idle = has_waited
             || self.silent_ticks > 1 && silence > LONGEST_CALL
             || !self.roster.tasks.iter().any(|it| it.competes());
-        self.add(Fact::Tick(match runner {
-            Some(task) => Holder::Task(task),
-            None if is_idle => Holder::Idle,
-            None => Holder::Unknown,
-        }));
+        if !self.has_several_harts() {
+            self.add(Fact::Tick(match runner {
+                Some(task) => Holder::Task(task),
+                None if is_idle => Holder::Idle,
+                None => Holder::Unknown,
+            }));
+        }
         for task in 0..self.actors.len() {
             self.end_sleep(task, 0);
         }
@@ -141,6 +172,7 @@ impl<'a> Witness<'a> {
     fn question(&mut self, question: &Question) {
         (self.asked_at, self.silent_ticks, self.has_waited) = (question.time, 0, false);
         let task = question.actor as usize;
+        self.hart = question.hart % MAX_HARTS as u8;
         // The first question is held until a tick, and the trace begins with the one after it.
         if task >= self.actors.len() || self.trace.entries.is_empty() && question.step.is_none() {
             self.runner = None;
@@ -151,7 +183,8 @@ impl<'a> Witness<'a> {
         if let Some(call) = self.actors[task].call.take() {
             self.add(Fact::Returns(task, call, question.result));
         }
-        self.end_sleep(task, 1);
+        // Another hart may count a tick before or after the first one has taken it.
+        self.end_sleep(task, 1 + u64::from(self.has_several_harts()));
         self.add(Fact::Runs(task, question.step));
         let step = question
             .step

@@ -1,14 +1,14 @@
 //! Spares the host a kernel's clearing all of RAM a byte at a time, which takes seconds at `-O0`.
 //!
 //! The kernel's own `memset` fills one page on trial. If it does that right, the firmware fills
-//! later pages in its place, and moves the clock on by what the trial took. So the kernel sees the
-//! same memory at the same time, and a wrong `memset` goes on being wrong.
+//! later pages with that byte in its place, and moves the clock on by what the trial took. So the
+//! kernel sees the same memory at the same time, and a wrong `memset` goes on being wrong.
 
 use super::{Breakpoint, return_to_caller};
 use crate::hart::{A0, A1, A2, Hart, RA};
 use crate::memory::{Memory, PAGE};
 use crate::wire::{Config, Guess};
-use crate::{Firmware, clock};
+use crate::{Firmware, clock, spin};
 
 /// The trial also watches a few bytes past the page.
 const WATCHED: usize = PAGE as usize + 8;
@@ -16,24 +16,26 @@ const WATCHED: usize = PAGE as usize + 8;
 const LONGEST_TRIAL: u64 = 1_000_000;
 /// Setting the clock is slow, so the time owed is paid in lumps of a millisecond.
 const MOST_OWED: u64 = 10_000;
+/// Moving a breakpoint costs the host about as much as so many traps.
+const MOST_OTHER_CALLS: u32 = 64;
 
 pub struct Memset {
     entry: Option<Breakpoint>,
     trust: Trust,
+    /// For each byte with which it has filled a page on trial, how long that took. Else 0.
+    takes: [u32; 256],
     before_trial: [u8; WATCHED],
     owed: u64,
+    /// Calls in a row that were for anything but a page.
+    other_calls: u32,
 }
 
 enum Trust {
-    Untried,
+    Kept,
     OnTrial {
         call: Call,
         exit: Breakpoint,
         began: u64,
-    },
-    Earned {
-        byte: u8,
-        takes: u64,
     },
     Lost,
 }
@@ -50,19 +52,25 @@ impl Default for Memset {
     fn default() -> Self {
         Memset {
             entry: None,
-            trust: Trust::Untried,
+            trust: Trust::Kept,
+            takes: [0; _],
             before_trial: [0; _],
             owed: 0,
+            other_calls: 0,
         }
     }
 }
 
 impl Memset {
+    /// Meanwhile the bytes past the page are not what the kernel left there.
+    pub fn is_on_trial(&self) -> bool {
+        matches!(self.trust, Trust::OnTrial { .. })
+    }
+
     /// Called at each sample: only a `memset` that takes much of the time is worth a breakpoint.
     pub fn watch_if_running(&mut self, hart: &Hart, memory: &Memory, config: &Config) {
-        let wanted = config.own_memset == 0
-            && self.entry.is_none()
-            && matches!(self.trust, Trust::Untried | Trust::Earned { .. });
+        let wanted =
+            config.own_memset == 0 && self.entry.is_none() && matches!(self.trust, Trust::Kept);
         let inside = |address| (config.memset..config.memset_end).contains(&address);
         if wanted
             && memory
@@ -102,14 +110,8 @@ impl Memset {
                 memory.write(at, before);
             }
         }
-        self.trust = if right {
-            Trust::Earned {
-                byte: call.byte,
-                takes,
-            }
-        } else {
-            Trust::Lost
-        };
+        self.takes[usize::from(call.byte)] = takes.max(1) as u32;
+        self.trust = if right { Trust::Kept } else { Trust::Lost };
     }
 }
 
@@ -136,21 +138,27 @@ impl Firmware {
             true => u64::MAX,
             false => (self.timer.deadline()).saturating_sub(clock::now() + self.memset.owed),
         };
-        match (self.page_call(), &self.memset.trust) {
-            (Some(call), &Trust::Earned { byte, takes })
-                if call.byte == byte && takes < time_left =>
-            {
+        let takes = |call: Call| u64::from(self.memset.takes[usize::from(call.byte)]);
+        match self.page_call().map(|call| (call, takes(call))) {
+            Some((call, takes @ 1..)) if takes < time_left => {
                 self.fill(call, takes);
+                self.memset.other_calls = 0;
                 self.memset.entry = Some(entry);
                 return true;
             }
-            (Some(call), Trust::Untried)
-                if clock::duration_of(LONGEST_TRIAL, self.config) < time_left =>
-            {
+            Some((call, 0)) if clock::duration_of(LONGEST_TRIAL, self.config) < time_left => {
                 self.memset.begin_trial(call, self.hart.x[RA], &self.memory);
+            }
+            None if self.memset.other_calls < MOST_OTHER_CALLS
+                && spin::carry_out(entry.displaced, &mut self.hart, &self.memory).is_some() =>
+            {
+                self.memset.other_calls += 1;
+                self.memset.entry = Some(entry);
+                return true;
             }
             _ => {}
         }
+        self.memset.other_calls = 0;
         entry.remove(&self.memory);
         true
     }

@@ -9,7 +9,7 @@ use crate::memory::Memory;
 pub use memset::Memset;
 pub use rand::Rand;
 
-const COMPRESSED_EBREAK: u16 = 0x9002;
+pub const COMPRESSED_EBREAK: u16 = 0x9002;
 
 pub struct Breakpoint {
     /// Physical.
@@ -36,7 +36,7 @@ impl Breakpoint {
     }
 }
 
-fn patch(address: u64, instruction: u16, memory: &Memory) {
+pub fn patch(address: u64, instruction: u16, memory: &Memory) {
     memory.write(address, instruction);
     // SAFETY: it only drops cached instructions.
     unsafe { core::arch::asm!("fence.i") }
@@ -53,6 +53,9 @@ impl Firmware {
         let Some(at) = self.memory.translate(self.hart.pc) else {
             return false;
         };
-        self.answer_rand(at.address) || self.shortcut_memset(at.address)
+        self.answer_rand(at.address)
+            || self.shortcut_memset(at.address)
+            || self.on_site(at.address)
+            || self.on_step()
     }
 }

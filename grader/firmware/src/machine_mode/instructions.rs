@@ -24,6 +24,7 @@ const MTVAL: u32 = 0x343;
 const MIP: u32 = 0x344;
 const MCYCLE: u32 = 0xb00;
 const MINSTRET: u32 = 0xb02;
+const MHARTID: u32 = 0xf14;
 
 /// The bits of `mstatus` that are kept in the copy, and those that the processor keeps for us.
 const COPIED_STATUS: u64 = status::MIE | status::MPIE | status::MPP | status::SIE;
@@ -89,7 +90,7 @@ impl Monitor<'_> {
     pub(super) fn is_forbidden_timer_access(&self) -> bool {
         const TIME: u64 = 1 << 1;
         const STCE: u64 = 1 << 63;
-        let has = |number, bit| self.registers.others[index_of(number)] & bit != 0;
+        let has = |number, bit| self.mode.registers.others[index_of(number)] & bit != 0;
         if self.in_machine_mode() || has(MENVCFG, STCE) && has(MCOUNTEREN, TIME) {
             return false;
         }
@@ -98,9 +99,9 @@ impl Monitor<'_> {
     }
 
     fn read(&self, number: u32) -> Option<u64> {
-        let registers = &self.registers;
+        let registers = &self.mode.registers;
         Some(match number {
-            SATP => self.parked_satp?,
+            SATP => self.mode.parked_satp?,
             MSTATUS => registers.status | self.firmware.hart.status() & REAL_STATUS,
             MISA => csr::read!("misa"),
             MEDELEG => registers.delegated_exceptions,
@@ -111,16 +112,17 @@ impl Monitor<'_> {
             MTVAL => registers.tval,
             MIP => self.machine_interrupts() | csr::read!("sip"),
             MCYCLE | MINSTRET => self.instructions_in(clock::now()),
-            // The vendor, the design, its version, and the hart's number.
-            0xf11..=0xf14 => 0,
+            MHARTID => self.hart as u64,
+            // The vendor, the design and its version.
+            0xf11..=0xf13 => 0,
             _ => *registers.others.get(index_of(number))?,
         })
     }
 
     fn write(&mut self, number: u32, value: u64) -> Option<()> {
-        let registers = &mut self.registers;
+        let registers = &mut self.mode.registers;
         match number {
-            SATP => self.parked_satp = Some(value),
+            SATP => self.mode.parked_satp = Some(value),
             MSTATUS => {
                 registers.status = value & COPIED_STATUS;
                 (self.firmware.hart).replace_status(REAL_STATUS, value & REAL_STATUS);

@@ -10,14 +10,23 @@ mod sleep;
 mod stuck;
 mod traps;
 
-use crate::csr::{self, interrupt, status};
+use crate::csr::{interrupt, status};
 use crate::hart::cause;
+use crate::wire::MAX_HARTS;
 use crate::{Firmware, clock};
 pub use clint::Clint;
 use instructions::Registers;
 
 pub struct Monitor<'a> {
     firmware: &'a mut Firmware,
+    /// The hart that runs, and its machine mode.
+    hart: usize,
+    mode: &'a mut Mode,
+    watch: &'a mut stuck::Watch,
+    sleeps: &'a mut sleep::Sleeps,
+}
+
+struct Mode {
     registers: Registers,
     /// The supervisor's `satp` while the kernel is in machine mode, and `None` while it is not.
     parked_satp: Option<u64>,
@@ -25,8 +34,6 @@ pub struct Monitor<'a> {
     handles_timer: bool,
     /// Timer interrupts in a row whose handler left the timer due.
     stale_interrupts: u32,
-    watch: stuck::Watch,
-    sleeps: sleep::Sleeps,
 }
 
 /// Where QEMU has put the device tree. Its reset code would have passed this on, had it run.
@@ -38,32 +45,41 @@ pub fn device_tree() -> u64 {
 
 impl Monitor<'_> {
     pub fn run(firmware: &mut Firmware) -> ! {
-        csr::change!("csrw", "medeleg", 0);
-        csr::change!("csrs", "mstatus", status::TRAP_PAGING);
-        let mut monitor = Monitor {
-            watch: stuck::Watch::new(firmware),
-            firmware,
+        let mut modes: [Mode; MAX_HARTS] = core::array::from_fn(|_| Mode {
             registers: Registers::default(),
             parked_satp: Some(0),
             handles_timer: false,
             stale_interrupts: 0,
-            sleeps: Default::default(),
-        };
-        monitor.firmware.begin();
+        });
+        let (mut watch, mut sleeps) = (stuck::Watch::new(firmware), sleep::Sleeps::default());
+        firmware.begin();
         loop {
-            monitor.sleeps.watch(monitor.firmware);
-            let cause = monitor.firmware.hart.run();
-            if !monitor.firmware.caught_late_trap(cause) && !monitor.handle(cause) {
-                let tval = monitor.firmware.count_fault(cause);
-                monitor.raise(cause, tval);
-            }
-            monitor.watch_progress(cause);
-            monitor.deliver_interrupt();
+            let hart = firmware.harts.current();
+            let mut monitor = Monitor {
+                firmware,
+                hart,
+                mode: &mut modes[hart],
+                watch: &mut watch,
+                sleeps: &mut sleeps,
+            };
+            monitor.run_until_trap();
+            firmware.pass_baton();
         }
     }
 
+    fn run_until_trap(&mut self) {
+        self.deliver_interrupt();
+        self.sleeps.watch(self.firmware);
+        let cause = self.firmware.hart.run();
+        if !self.firmware.caught_late_trap(cause) && !self.handle(cause) {
+            let tval = self.firmware.count_fault(cause);
+            self.raise(cause, tval);
+        }
+        self.watch_progress(cause);
+    }
+
     fn in_machine_mode(&self) -> bool {
-        self.parked_satp.is_some()
+        self.mode.parked_satp.is_some()
     }
 
     /// Returns false if the trap is a fault of the kernel's.
@@ -86,14 +102,14 @@ impl Monitor<'_> {
     /// The interrupts that wait for the kernel's machine mode, as bits of `mip`.
     fn machine_interrupts(&self) -> u64 {
         let timer = self.firmware.timer.is_due_in_machine_mode();
-        let software = self.firmware.devices.clint.interrupts_itself;
+        let software = self.firmware.devices.clint.interrupts[self.hart];
         (u64::from(timer) * interrupt::MACHINE_TIMER)
             | (u64::from(software) * interrupt::MACHINE_SOFTWARE)
     }
 
     fn deliver_interrupt(&mut self) {
-        let enabled = !self.in_machine_mode() || self.registers.status & status::MIE != 0;
-        let waiting = self.machine_interrupts() & self.registers.enabled;
+        let enabled = !self.in_machine_mode() || self.mode.registers.status & status::MIE != 0;
+        let waiting = self.machine_interrupts() & self.mode.registers.enabled;
         if enabled && waiting != 0 {
             let cause = cause::INTERRUPT | u64::from(waiting.trailing_zeros());
             self.enter_machine_trap(cause, 0);

@@ -3,8 +3,8 @@
 //! A scheduler may run a sleeping process, which finds that it must still wait and sleeps again. No
 //! tick ever finds that process, so these calls are all that shows.
 
-use super::stuck::call_before;
 use crate::Firmware;
+use crate::backtrace::call_before;
 use crate::hart::RA;
 use crate::hooks::Breakpoint;
 use crate::wire::Kind;

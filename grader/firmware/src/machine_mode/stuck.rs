@@ -4,11 +4,11 @@
 //! What gives it away is that it never calls on the firmware: no device, no timer and no `sret`.
 
 use super::Monitor;
-use crate::hart::{FP, RA, cause};
+use crate::backtrace::call_before;
+use crate::hart::{RA, cause};
 use crate::hooks::Breakpoint;
-use crate::memory::PAGE;
 use crate::privileged::WFI;
-use crate::wire::{Guess, Kind, Stop};
+use crate::wire::{Guess, Stop};
 use crate::{Firmware, clock};
 
 /// So many instructions of the kernel's without a call on the firmware are a wait for a tick.
@@ -20,7 +20,6 @@ const PATIENT: u64 = 5;
 const STILL_IDLE: u64 = 1_000_000;
 /// So many instructions without work, while a tick is held off, are a hang.
 const HUNG_WASTED: u64 = 100_000_000;
-const MOST_CALLERS: u64 = 8;
 
 pub struct Watch {
     panic: Option<Breakpoint>,
@@ -54,6 +53,7 @@ impl Monitor<'_> {
         }
         let call = call_before(firmware.hart.x[RA]);
         self.watch.panicked_at = Some(call);
+        firmware.keep_baton();
         firmware.report_calls(call);
         true
     }
@@ -62,7 +62,8 @@ impl Monitor<'_> {
     pub(super) fn report_idling(&mut self) {
         let firmware = &mut self.firmware;
         let tick = Some(firmware.timer.ticks);
-        if firmware.trapped_instruction() == WFI
+        if !firmware.harts.are_several()
+            && firmware.trapped_instruction() == WFI
             && core::mem::replace(&mut self.watch.idled_in, tick) != tick
         {
             firmware.report_calls(firmware.hart.pc);
@@ -81,9 +82,11 @@ impl Monitor<'_> {
         let quiet = self.instructions_in(now.saturating_sub(self.watch.active_at));
         let firmware = &mut self.firmware;
         if let Some(at) = self.watch.panicked_at.filter(|_| quiet >= STILL_IDLE) {
-            firmware.channel.stop(Stop::Panic, at);
+            firmware.stop_at(Stop::Panic, at);
         }
-        if firmware.timer.tick_waits() {
+        if firmware.harts.are_several() {
+            // The baton tells when harts idle or hang.
+        } else if firmware.timer.tick_waits() {
             if firmware.activity.wasted >= HUNG_WASTED && !firmware.can_take_tick() {
                 firmware.stop(firmware.why_no_tick());
             }
@@ -101,43 +104,10 @@ impl Monitor<'_> {
     }
 }
 
-impl Firmware {
-    /// Reports `pc`, and the calls that led there, as far as the kernel's frame pointers tell.
-    pub fn report_calls(&mut self, pc: u64) {
-        self.channel.send(Kind::Frame, &[0, pc]);
-        let word = |at: u64| self.memory.read::<u64>(self.memory.translate(at)?.address);
-        let mut frame = self.hart.x[FP];
-        for depth in 1..=MOST_CALLERS {
-            let is_above = |other: u64| other > frame && other - frame < PAGE;
-            let (Some(top), Some(below)) =
-                (word(frame.wrapping_sub(8)), word(frame.wrapping_sub(16)))
-            else {
-                return;
-            };
-            // A function that calls no other saves the frame pointer alone.
-            let (returns_to, next) = match depth == 1 && is_above(top) {
-                true => (self.hart.x[RA], top),
-                false => (top, below),
-            };
-            self.channel
-                .send(Kind::Frame, &[depth, call_before(returns_to)]);
-            if !is_above(next) {
-                return;
-            }
-            frame = next;
-        }
-    }
-}
-
 fn first_patience(firmware: &Firmware) -> u64 {
     match firmware.config.patient {
         0 if firmware.puppet.is_at_work() => STILL_IDLE,
         0 => IDLE,
         _ => IDLE * PATIENT,
     }
-}
-
-/// An address within the call that returns to `address`, and so on that call's line.
-pub fn call_before(address: u64) -> u64 {
-    address.wrapping_sub(2)
 }

@@ -11,7 +11,7 @@ const HUNG_STALE_INTERRUPTS: u32 = 10_000;
 impl Monitor<'_> {
     /// Sends an exception to the mode that the kernel has chosen for it.
     pub(super) fn raise(&mut self, cause: u64, tval: u64) {
-        if !self.in_machine_mode() && self.registers.delegated_exceptions >> cause & 1 != 0 {
+        if !self.in_machine_mode() && self.mode.registers.delegated_exceptions >> cause & 1 != 0 {
             self.firmware.hart.enter_trap(cause, tval);
         } else {
             self.enter_machine_trap(cause, tval);
@@ -19,8 +19,8 @@ impl Monitor<'_> {
     }
 
     pub(super) fn enter_machine_trap(&mut self, cause: u64, tval: u64) {
-        let (hart, registers) = (&mut self.firmware.hart, &mut self.registers);
-        let came_from = match self.parked_satp {
+        let (hart, registers) = (&mut self.firmware.hart, &mut self.mode.registers);
+        let came_from = match self.mode.parked_satp {
             Some(_) => status::MPP | registers.status & status::SIE,
             None => hart.status() & (status::MPP | status::SIE),
         };
@@ -32,21 +32,22 @@ impl Monitor<'_> {
             status::MPP | status::SIE | status::TRAP_PAGING,
             status::MPP_SUPERVISOR | status::TRAP_PAGING,
         );
-        if self.parked_satp.is_none() {
-            self.parked_satp = Some(csr::read!("satp"));
+        if self.mode.parked_satp.is_none() {
+            self.mode.parked_satp = Some(csr::read!("satp"));
             csr::change!("csrw", "satp", 0);
         }
-        self.handles_timer = cause == cause::MACHINE_TIMER;
+        self.mode.handles_timer = cause == cause::MACHINE_TIMER;
     }
 
     /// Does what `mret` does.
     pub(super) fn leave_machine_trap(&mut self) {
-        let (hart, registers) = (&mut self.firmware.hart, &mut self.registers);
+        let (hart, registers) = (&mut self.firmware.hart, &mut self.mode.registers);
         let old = registers.status;
         let enables = old & status::MPIE != 0;
         registers.status = old & status::SIE | status::MPIE | (u64::from(enables) * status::MIE);
         hart.pc = registers.pc;
         if let Some(satp) = self
+            .mode
             .parked_satp
             .take_if(|_| old & status::MPP != status::MPP)
         {
@@ -54,20 +55,20 @@ impl Monitor<'_> {
             let bits = old & (status::MPP_SUPERVISOR | status::SIE);
             hart.replace_status(status::MPP | status::SIE | status::TRAP_PAGING, bits);
         }
-        if core::mem::take(&mut self.handles_timer) {
+        if core::mem::take(&mut self.mode.handles_timer) {
             self.end_timer_interrupt();
         }
     }
 
     fn end_timer_interrupt(&mut self) {
         self.firmware.timer.note_relayed_tick();
-        let comes_again = self.machine_interrupts() & self.registers.enabled != 0;
-        self.stale_interrupts = if comes_again {
-            self.stale_interrupts + 1
+        let comes_again = self.machine_interrupts() & self.mode.registers.enabled != 0;
+        self.mode.stale_interrupts = if comes_again {
+            self.mode.stale_interrupts + 1
         } else {
             0
         };
-        if self.stale_interrupts == HUNG_STALE_INTERRUPTS {
+        if self.mode.stale_interrupts == HUNG_STALE_INTERRUPTS {
             self.firmware.stop(Stop::TimerNotRearmed);
         }
     }

@@ -58,6 +58,16 @@ impl Timer {
         self.deadline().saturating_sub(clock::now()) < HORIZON
     }
 
+    /// Whether the deadline is still to come, or has only just passed.
+    pub fn is_counting(&self) -> bool {
+        !self.pending && self.is_armed()
+    }
+
+    /// The machine has one alarm, which stays as it is when another hart's timer takes over.
+    pub fn take_alarm_of(&mut self, other: &Timer) {
+        (self.next_sample, self.samples) = (other.next_sample, other.samples);
+    }
+
     /// Whether more of this tick has passed than is left of it.
     pub fn is_past_half(&self) -> bool {
         let now = clock::now();
@@ -70,6 +80,7 @@ impl Firmware {
     pub fn set_timer(&mut self, deadline: u64) {
         self.note_early_opening();
         self.timer.deadline = Some(deadline);
+        self.harts.note_stack(self.hart.x[SP]);
         self.activity.worked();
         // The alarm is already set for the next sample, and setting it is slow.
         let due = deadline < self.timer.next_sample;
@@ -81,6 +92,7 @@ impl Firmware {
         (self.marks).find_frame(self.timer.ticks, sp, &self.memory, &mut self.channel);
         self.timer.settings = self.timer.settings.saturating_add(1);
         if self.timer.settings <= REPORTED_SETTINGS
+            && self.harts.current() == 0
             && (self.timer.pending || !self.channel.holds_tick())
         {
             self.channel
@@ -90,7 +102,11 @@ impl Firmware {
 
     /// Some versions of QEMU have a tick pending at boot, which this kernel would take by now.
     fn note_early_opening(&mut self) {
-        if self.timer.deadline.is_none() && self.config.machine_mode == 0 && self.can_take_tick() {
+        if self.timer.deadline.is_none()
+            && self.config.machine_mode == 0
+            && self.harts.current() == 0
+            && self.can_take_tick()
+        {
             self.channel.send(Kind::OpenedEarly, &[]);
         }
     }
@@ -104,11 +120,12 @@ impl Firmware {
     }
 
     pub fn on_machine_timer(&mut self) {
-        let now = clock::now();
-        if now >= self.timer.deadline() {
-            self.set_pending(true);
+        self.notice_deadline();
+        self.reboot_if_due();
+        if self.harts.are_several() {
+            return self.look_at_hart();
         }
-        if now >= self.timer.next_sample {
+        if clock::now() >= self.timer.next_sample {
             self.devices.plic.update();
             self.sample();
             self.memset
@@ -131,9 +148,19 @@ impl Firmware {
 
     /// Moves the clock on for work that the firmware did in the kernel's place.
     pub fn pass_time(&mut self, duration: u64) {
+        if self.harts.are_several() {
+            // The harts share one clock, so theirs is no measure of any one's work.
+            return;
+        }
         self.timer.next_sample += duration;
         self.set_alarm();
         clock::set(clock::now() + duration);
+    }
+
+    pub fn notice_deadline(&mut self) {
+        if clock::now() >= self.timer.deadline() {
+            self.set_pending(true);
+        }
     }
 
     fn set_pending(&mut self, pending: bool) {

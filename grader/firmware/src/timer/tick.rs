@@ -81,9 +81,12 @@ impl Firmware {
             0
         };
         if self.timer.stale_in_a_row == HUNG_STALE_TICKS {
-            self.channel.stop(Stop::TimerNotRearmed, at.pc);
+            self.stop_at(Stop::TimerNotRearmed, at.pc);
         }
-        if self.timer.ticks == 0 {
+        self.reboot_if_due();
+        // The run's ticks are those of the first hart.
+        let is_reported = self.harts.current() == 0;
+        if self.timer.ticks == 0 && is_reported {
             self.channel.send(Kind::TrapEntry, &[self.hart.pc]);
         }
         self.timer.ticks += 1;
@@ -108,7 +111,7 @@ impl Firmware {
         ];
         if !stale && self.may_leave_unreported(now) {
             self.channel.hold_tick(fields);
-        } else {
+        } else if is_reported {
             self.timer.reported_at = now;
             self.channel.send(Kind::Tick, &fields);
         }
@@ -121,6 +124,7 @@ impl Firmware {
         self.console.forget_printer();
         self.faults.on_tick();
         self.puppet.on_tick();
+        self.take_chance();
         // On a slowed processor, all this would make the tick noticeably longer.
         if self.config.cpu_shift >= SLOW_SHIFT {
             clock::set(now);
@@ -149,7 +153,7 @@ impl Firmware {
         }
         let ends_tick = core::mem::take(&mut self.timer.in_handler);
         let switched = self.tasks.is_watched() && self.current() != self.tasks.current();
-        if !ends_tick && !switched {
+        if !ends_tick && !switched || self.harts.current() != 0 {
             return;
         }
         let (from, to) = (self.timer.interrupted, self.hart.context());

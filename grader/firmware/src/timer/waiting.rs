@@ -73,7 +73,7 @@ impl Firmware {
         let spins = self.can_take_tick()
             && self.timer.is_armed()
             && self.config.skip_waiting != 0
-            && spin::is_proved(&self.hart, &self.memory);
+            && spin::prove(&self.hart, &self.memory).is_some();
         if spins {
             self.jump_to_deadline();
         }
@@ -119,6 +119,9 @@ impl Firmware {
 
     pub fn on_wfi(&mut self) {
         let other_interrupt = csr::read!("sip") & csr::read!("sie") & !interrupt::TIMER != 0;
+        if self.harts.are_several() {
+            return self.idle_hart(other_interrupt || self.timer.tick_waits());
+        }
         // `wfi` may return at any time. So if the timer is masked it simply returns, and the
         // samples decide whether the kernel hangs.
         if !other_interrupt && self.timer.is_unmasked() {
@@ -134,6 +137,9 @@ impl Firmware {
 
     pub fn jump_to_deadline(&mut self) {
         if !self.timer.tick_waits() && self.timer.is_armed() {
+            if self.harts.are_several() {
+                return self.await_tick();
+            }
             if self.puppet.has_no_runner() {
                 self.channel.send(Kind::Idle, &[]);
             }

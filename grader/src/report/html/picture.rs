@@ -150,6 +150,16 @@ impl Picture {
                 boxes: slices.iter().flat_map(turns).collect(),
             }
         };
+        let row = |hart| {
+            let own = slices.iter().filter(|it| it.hart == hart);
+            Lane {
+                name: format!("hart {hart}"),
+                waits: Vec::new(),
+                boxes: own
+                    .flat_map(|it| turns(case, it, it.pid, false, &axis, log))
+                    .collect(),
+            }
+        };
         let round = |round: &[Turn]| {
             let (first, last) = (round[0], round[round.len() - 1]);
             (
@@ -170,6 +180,7 @@ impl Picture {
             lanes: window::lanes(&case.chart, slices)
                 .into_iter()
                 .map(lane)
+                .chain(case.chart.harts().map(row))
                 .collect(),
             flag: focus.map(|(slice, finding)| Flag::new(case, slice, finding, &axis, log)),
             left_out: 0,

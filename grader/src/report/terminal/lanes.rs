@@ -4,7 +4,7 @@ use crate::console::{BAD, FAINT};
 use crate::ids::Pid;
 use crate::report::window;
 use crate::score::Finding;
-use crate::trace::Chart;
+use crate::trace::{Chart, Turn};
 
 pub fn around(chart: &Chart, finding: &Finding) -> Option<String> {
     let (ticks, at) = (window::ticks_around(chart, finding)?, finding.tick?.0);
@@ -18,6 +18,7 @@ pub fn around(chart: &Chart, finding: &Finding) -> Option<String> {
         .names
         .iter()
         .map(|it| it.chars().count())
+        .chain(chart.harts().map(|_| "hart 0".len()))
         .fold("tick".len(), usize::max);
     let first = ticks.start.to_string();
     let room = (ticks.end.saturating_sub(ticks.start) as usize + 1).saturating_sub(first.len() + 1);
@@ -33,6 +34,10 @@ pub fn around(chart: &Chart, finding: &Finding) -> Option<String> {
             Default::default()
         };
         lines.push(format!("  {style}{name:>width$}{style:#} |{cells}|"));
+    }
+    for hart in chart.harts() {
+        let cells = String::from_iter(ticks.clone().map(|tick| initial(chart, hart, tick)));
+        lines.push(format!("  {:>width$} |{cells}|", format!("hart {hart}")));
     }
     let indent = width + 2 + at.checked_sub(ticks.start)? as usize;
     lines.push(format!("  {:indent$}{BAD}^ tick {at}{BAD:#}", ""));
@@ -50,7 +55,19 @@ pub fn around(chart: &Chart, finding: &Finding) -> Option<String> {
         "  {FAINT}{:width$}  {running}, . ready, z asleep, + runs for less than a tick{FAINT:#}",
         ""
     ));
+    if chart.last_hart > 0 {
+        let legend = "a hart's row has the first letter of each task that it runs";
+        lines.push(format!("  {FAINT}{:width$}  {legend}{FAINT:#}", ""));
+    }
     Some(lines.join("\n"))
+}
+
+/// Stands for the actor that the hart ran from this tick to the next.
+fn initial(chart: &Chart, hart: u8, tick: u64) -> char {
+    let holds =
+        |it: &&Turn| it.hart == hart && (it.start..it.start + it.ticks.max(1)).contains(&tick);
+    let name = chart.turns.iter().rfind(holds).map(|it| chart.lane(it.pid));
+    name.and_then(|it| it.chars().next()).unwrap_or(' ')
 }
 
 /// What an actor did from this tick to the next.

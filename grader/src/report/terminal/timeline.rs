@@ -12,7 +12,10 @@ const SLICES_BEFORE: usize = 4;
 
 /// A lane for each thread: `#` where it ran, `X` in the slice at fault, `?` where it should have.
 pub fn around(case: &CaseResult, finding: &Finding) -> Option<String> {
-    if case.chart.is_of_workload {
+    if !finding.race.is_empty() {
+        // A race is over within one tick, and its note tells it.
+        return None;
+    } else if case.chart.is_of_workload {
         return super::lanes::around(&case.chart, finding);
     }
     let window = Window::around(&case.chart.turns, finding, SLICES_BEFORE)?;

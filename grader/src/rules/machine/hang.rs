@@ -38,6 +38,8 @@ fn wording(kind: Hang) -> (Cause, &'static str) {
         Hang::StuckInHandler => (Cause::StuckInHandler, "it is stuck in the timer handler"),
         Hang::FaultLoop => (Cause::FaultLoop, "it takes one exception after another"),
         Hang::Panic => (Cause::Panic, "it has panicked"),
+        Hang::Deadlock => (Cause::Deadlock, "harts wait for each other"),
+        Hang::TwoHarts => (Cause::TwoHarts, "one task runs on two harts"),
         Hang::Flood => (
             Cause::Flood,
             "it prints without end, and takes no timer interrupt",

@@ -8,6 +8,7 @@ mod limit;
 pub mod milestones;
 pub mod own_stack;
 pub mod preempted;
+pub mod race;
 pub mod registers;
 pub mod resume;
 pub mod share;

@@ -76,7 +76,11 @@ pub fn first_wrong(evidence: &Evidence) -> Option<Finding> {
 
 /// Returns what is wrong with the PID, if anything is.
 fn spawned(children: &mut [Child], parent: TaskId, pid: i64) -> Option<String> {
-    let is_taken = children.iter().any(|it| it.pid == Some(pid));
+    // Another parent may have waited for its child, and not have told yet.
+    let is_alive = |it: &Child| !it.has_ended || it.parent == parent;
+    let is_taken = children
+        .iter()
+        .any(|it| it.pid == Some(pid) && is_alive(it));
     children.iter_mut().rfind(|it| it.parent == parent)?.pid = Some(pid);
     is_taken.then(|| format!("the child got the PID {pid}, which is in use"))
 }

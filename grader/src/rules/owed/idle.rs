@@ -1,5 +1,7 @@
 //! The CPU does not idle while a task is ready. Where it does, why that task was ready names the bug.
 
+use std::ops::Range;
+
 use super::{about, why_ready};
 use crate::cause::Cause;
 use crate::finding::Finding;
@@ -14,6 +16,8 @@ use crate::trace::{Arrival, Fact, Holder, Standing, Status, TaskId};
 const PATIENCE: u64 = 64;
 /// A sleep may last one tick longer than was asked.
 const SLEEP_SLACK: u64 = 1;
+/// One of several harts may idle for fewer ticks, as a kernel may balance its queues only now and then.
+const WASTED_TICKS: u64 = 16;
 
 /// A task that was ready in a tick in which the CPU idled.
 #[derive(Clone, Copy)]
@@ -21,29 +25,62 @@ struct Neglect {
     first: Tick,
     status: Status,
     idle_ticks: u64,
+    last: Tick,
+    hart: u8,
+}
+
+/// Ticks in a row in each of which a hart idled while a task, which ran later, was ready.
+#[derive(Default)]
+struct Waste(Range<u64>);
+
+impl Waste {
+    /// Returns whether there are now too many.
+    fn add(&mut self, neglect: Neglect) -> bool {
+        let is_fresh = neglect.status.standing != Standing::Ready(Arrival::AfterTurn);
+        // A hart that sleeps need not notice a newcomer before its next tick.
+        let ticks = neglect.first.0 + u64::from(is_fresh)..neglect.last.0 + 1;
+        if ticks.start > self.0.end {
+            self.0 = ticks;
+        } else {
+            self.0.end = self.0.end.max(ticks.end);
+        }
+        self.0.end.saturating_sub(self.0.start) >= WASTED_TICKS
+    }
 }
 
 /// The first task that was left waiting and then ran, and the first that never did.
 pub fn left_waiting(evidence: &Evidence) -> Vec<Finding> {
     let mut neglects: Vec<Option<Neglect>> = vec![None; evidence.trace.tasks.len()];
-    let mut late = None;
+    let (mut late, mut waste) = (None, Waste::default());
+    let has_one_hart = evidence.recording.run.harts() == 1;
     let for_good = evidence.trace.find(|entry, roster| match entry.fact {
         Fact::Runs(task, _) => {
-            if let Some(neglect) = neglects[task].take() {
-                late.get_or_insert_with(|| ran_late(evidence, task, neglect, entry.tick));
+            match neglects[task].take() {
+                Some(neglect) if has_one_hart => {
+                    late.get_or_insert_with(|| ran_late(evidence, task, neglect, entry.tick));
+                }
+                Some(neglect) if waste.add(neglect) => {
+                    late.get_or_insert_with(|| hart_idled(evidence, task, neglect, &waste));
+                }
+                _ => {}
             }
             None
         }
         Fact::Tick(Holder::Idle) => roster.tasks.iter().enumerate().find_map(|(task, &status)| {
             let may_sleep_on = status.standing == Standing::Ready(Arrival::EndOfSleep)
                 && entry.tick.0 - status.since.0 <= SLEEP_SLACK;
-            (status.competes() && !may_sleep_on).then_some(())?;
+            let runs_elsewhere = status.standing == Standing::Running
+                && roster.running[usize::from(entry.hart)] != Some(task);
+            (status.competes() && !may_sleep_on && !runs_elsewhere).then_some(())?;
             let neglect = neglects[task].get_or_insert(Neglect {
                 first: entry.tick,
                 status,
-                idle_ticks: 0,
+                idle_ticks: 1,
+                last: entry.tick,
+                hart: entry.hart,
             });
-            neglect.idle_ticks += 1;
+            neglect.idle_ticks +=
+                u64::from(std::mem::replace(&mut neglect.last, entry.tick) != entry.tick);
             (neglect.idle_ticks == PATIENCE).then_some((task, *neglect))
         }),
         _ => None,
@@ -53,12 +90,30 @@ pub fn left_waiting(evidence: &Evidence) -> Vec<Finding> {
         .enumerate()
         .filter_map(|(task, it)| Some((task, (*it)?)));
     let at_the_end = waiting
+        .filter(|(_, it)| has_one_hart || it.idle_ticks >= WASTED_TICKS)
         .min_by_key(|(_, it)| it.first)
         .filter(|_| evidence.complete);
     let never = for_good
         .or(at_the_end)
         .map(|(task, neglect)| never_ran(evidence, task, neglect));
     never.into_iter().chain(late).collect()
+}
+
+fn hart_idled(evidence: &Evidence, task: TaskId, neglect: Neglect, waste: &Waste) -> Finding {
+    let (trace, ticks) = (evidence.trace, &waste.0);
+    let message = format!(
+        "hart {} idles while {} is ready: {}",
+        neglect.hart,
+        trace.at_step(task, neglect.status.step),
+        why_ready(trace, &neglect.status)
+    );
+    let (first, last) = (ticks.start, ticks.end - 1);
+    Finding {
+        notes: vec![format!(
+            "a hart idled while a task was ready in every tick from {first} to {last}"
+        )],
+        ..about(task, neglect.first, Cause::HartIdles, message)
+    }
 }
 
 fn ran_late(evidence: &Evidence, task: TaskId, neglect: Neglect, now: Tick) -> Finding {

@@ -17,7 +17,9 @@ use crate::trace::{Arrival, Chart, Standing, Status, TaskId, Trace};
 pub fn first_breach(evidence: &Evidence) -> Option<Finding> {
     let counts = |finding: &Finding| match (finding.cause, finding.check()) {
         (
-            Some(Cause::IdleWhileReady | Cause::SleepTooLong | Cause::PassedOver),
+            Some(
+                Cause::IdleWhileReady | Cause::HartIdles | Cause::SleepTooLong | Cause::PassedOver,
+            ),
             Some(Check::Rule(rule)),
         ) => evidence.case.rules.contains(&rule),
         _ => true,

@@ -6,6 +6,7 @@
 use super::{about, why_ready};
 use crate::cause::Cause;
 use crate::finding::Finding;
+use crate::recording::wire::MAX_HARTS;
 use crate::rules::Evidence;
 use crate::suite::{Case, Order, Pick, RuleName};
 use crate::trace::{Fact, Holder};
@@ -53,7 +54,7 @@ pub fn first_starved(evidence: &Evidence) -> Option<Finding> {
         .picks
         .iter()
         .any(|it| matches!(it, Pick::Cfs | Pick::Stride));
-    let (mut waits, mut last) = (vec![Wait::default(); trace.tasks.len()], None);
+    let (mut waits, mut last) = (vec![Wait::default(); trace.tasks.len()], [None; MAX_HARTS]);
     trace.find(|entry, roster| {
         if let Fact::Runs(task, _) = entry.fact {
             waits[task] = Wait::default();
@@ -61,7 +62,7 @@ pub fn first_starved(evidence: &Evidence) -> Option<Finding> {
         let Fact::Tick(Holder::Task(holder)) = entry.fact else {
             return None;
         };
-        let is_new_turn = last.replace(holder) != Some(holder);
+        let is_new_turn = last[usize::from(entry.hart)].replace(holder) != Some(holder);
         let rivals = roster.ready().count();
         roster.ready().find_map(|(task, _)| {
             let wait = &mut waits[task];
@@ -69,7 +70,7 @@ pub fn first_starved(evidence: &Evidence) -> Option<Finding> {
             wait.ticks_of_turn = if is_new_turn {
                 1
             } else {
-                wait.ticks_of_turn + 1
+                wait.ticks_of_turn + u64::from(entry.hart == 0)
             };
             wait.most_rivals = wait.most_rivals.max(rivals);
             let due = (wait.most_rivals as f64 + 1.0).recip();

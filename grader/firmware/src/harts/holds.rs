@@ -1,0 +1,168 @@
+//! Holds a hart up at a place in the kernel, so that the others overtake it.
+//!
+//! A race needs one hart to stop within a few instructions that it seldom runs. A switch at a random
+//! moment nearly always lands in some hot loop instead. So the places are drawn from the kernel's
+//! code, where each loop counts once, and get a breakpoint that serves for one hit.
+
+use super::State;
+use crate::activity::mix;
+use crate::hooks::{COMPRESSED_EBREAK, patch};
+use crate::wire::{Kind, MAX_SITES, RAM_START, RunPlan};
+use crate::{Firmware, clock};
+
+/// At each chance, one in so many of all sites gets a breakpoint. Most are never reached.
+const CHANCES_FOR_ALL: u64 = 256;
+/// So many of the sites that were reached are kept in mind, and one is tried again at each chance.
+const REMEMBERED: usize = 512;
+/// Without a puppet's questions, there is a chance at one in so many looks.
+const LOOKS_PER_CHANCE: u64 = 4;
+/// A hold lasts for so many instructions of the others, times a power of 4, or until they all wait.
+const SHORTEST_HOLD: u64 = 16_000;
+const HOLD_LENGTHS: u64 = 4;
+
+pub(super) struct Holds {
+    plan: Option<&'static RunPlan>,
+    state: u64,
+    chances: u32,
+    made: u32,
+    /// For each site, what its breakpoint has displaced. No instruction begins with 0.
+    displaced: [u16; MAX_SITES],
+    reached: [u16; REMEMBERED],
+    reached_count: usize,
+}
+
+impl Default for Holds {
+    fn default() -> Self {
+        Holds {
+            plan: None,
+            state: 0,
+            chances: 0,
+            made: 0,
+            displaced: [0; _],
+            reached: [0; _],
+            reached_count: 0,
+        }
+    }
+}
+
+impl Holds {
+    /// A number below `bound`.
+    pub(super) fn draw(&mut self, bound: u64) -> u64 {
+        self.state = self.state.wrapping_add(1);
+        (mix(mix(self.state, 0), self.state) >> 32) % bound
+    }
+
+    /// Whether the run's last hold has been made.
+    pub(super) fn are_over(&self) -> bool {
+        self.plan.is_some_and(|plan| self.made >= plan.most_holds)
+    }
+}
+
+impl Firmware {
+    pub fn begin_holds(&mut self, run: usize) {
+        let plan = &self.config.series.runs[run];
+        // Until the machine is saved, the runs of a series must not differ.
+        if self.harts.are_several() && !self.will_be_saved() {
+            self.harts.holds.plan = Some(plan);
+            self.harts.holds.state = mix(mix(plan.seed, 1), plan.seed);
+        }
+    }
+
+    fn sites(&self) -> &'static [u32] {
+        &self.config.sites.offsets[..self.config.sites.length as usize]
+    }
+
+    fn site_at(&self, address: u64) -> Option<usize> {
+        let offset = u32::try_from(address.checked_sub(RAM_START)?).ok()?;
+        self.sites().binary_search(&offset).ok()
+    }
+
+    pub(super) fn chance_between_questions(&mut self) {
+        let is_narrowed = self.harts.holds.plan.is_some_and(|it| it.only_at != 0);
+        if is_narrowed {
+            self.plant_sites();
+        }
+        if !self.puppet.is_at_work()
+            && !self.is_idling()
+            && self.harts.holds.draw(LOOKS_PER_CHANCE) == 0
+        {
+            self.take_chance();
+        }
+    }
+
+    /// Called at each question and each tick.
+    pub fn take_chance(&mut self) {
+        if self.harts.holds.plan.is_some() {
+            self.harts.holds.chances += 1;
+            self.plant_sites();
+        }
+    }
+
+    fn plant_sites(&mut self) {
+        let (holds, count) = (&self.harts.holds, self.sites().len() as u64);
+        let is_open = |plan: &&RunPlan| holds.chances >= plan.first_chance && !holds.are_over();
+        let Some(plan) = holds.plan.filter(is_open) else {
+            return;
+        };
+        if plan.only_at != 0 {
+            return self
+                .site_at(plan.only_at)
+                .into_iter()
+                .for_each(|it| self.plant(it));
+        }
+        for _ in 0..count.div_ceil(CHANCES_FOR_ALL) {
+            let site = self.harts.holds.draw(count);
+            self.plant(site as usize);
+        }
+        let holds = &mut self.harts.holds;
+        if holds.reached_count > 0 {
+            let index = holds.draw(holds.reached_count.min(REMEMBERED) as u64);
+            let site = holds.reached[index as usize];
+            self.plant(site.into());
+        }
+    }
+
+    fn plant(&mut self, site: usize) {
+        let address = RAM_START + u64::from(self.sites()[site]);
+        let found = self
+            .memory
+            .read(address)
+            .filter(|&it| it != COMPRESSED_EBREAK);
+        if let Some(found @ 1..) = found {
+            self.harts.holds.displaced[site] = found;
+            patch(address, COMPRESSED_EBREAK, &self.memory);
+        }
+    }
+
+    /// Returns false for any other breakpoint.
+    pub fn on_site(&mut self, address: u64) -> bool {
+        let Some(site) = self.site_at(address) else {
+            return false;
+        };
+        let displaced = core::mem::take(&mut self.harts.holds.displaced[site]);
+        if displaced == 0 {
+            return false;
+        }
+        patch(address, displaced, &self.memory);
+        if self.may_switch() && !self.harts.holds.are_over() {
+            self.hold(site, address);
+        }
+        true
+    }
+
+    fn hold(&mut self, site: usize, address: u64) {
+        let holds = &mut self.harts.holds;
+        holds.made += 1;
+        if !holds.reached[..holds.reached_count.min(REMEMBERED)].contains(&(site as u16)) {
+            holds.reached[holds.reached_count % REMEMBERED] = site as u16;
+            holds.reached_count += 1;
+        }
+        let length = SHORTEST_HOLD << (2 * holds.draw(HOLD_LENGTHS));
+        self.channel
+            .send(Kind::Hold, &[address, holds.chances.into()]);
+        self.harts.own().state = State::Held {
+            until: clock::now() + clock::duration_of(length, self.config),
+        };
+        self.stir_sleepers();
+    }
+}
