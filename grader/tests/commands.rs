@@ -15,7 +15,7 @@ fn desk(choices: &str, commands: &[&str]) -> Desk {
     desk.write("suite/overlay/tickmark/spinners.c", shell);
     let case = |(name, commands)| format!("{{name: {name}, commands: [{commands}]}}");
     let cases: Vec<String> = ('a'..).zip(commands).map(case).collect();
-    let dropped = "boots, timer, registers, children, sleeper, wake, sleep, reuse, orphans, turns, hand-over, clean-slot, hog";
+    let dropped = "boots, timer, registers, children, sleeper, wake, sleep, reuse, orphans, turns, hand-over, clean-slot, hog, three-harts";
     desk.write(
         "suite/suite.yaml",
         format!(

@@ -9,9 +9,9 @@ use crate::recording::{Hold, Recording, Report, Seen};
 use crate::suite::{Case, Interleaving, Limits, Run};
 
 /// A search for the hold that decides tries so many counts in one boot.
-const PROBES: u32 = 6;
+const PROBES: u32 = 8;
 /// A trial may take so many ticks more than the run that failed.
-const SPARE_TICKS: u64 = 100;
+const SPARE_TICKS: u64 = 40;
 
 /// The testcase's run under each seed.
 pub fn runs(case: &Case) -> Vec<Run> {
@@ -102,7 +102,7 @@ impl Cutter<'_> {
     async fn without_last_holds(&self, failure: Finished) -> Result<Finished> {
         let total = holds(&failure).len() as u32;
         // The hold that decides is seldom far from the end.
-        let steps = std::iter::successors(Some(0), |step| Some(2 * step + 1));
+        let steps = std::iter::successors(Some(0), |step| Some(4 * step + 3));
         let counts = steps.take_while(|&it| it < total).map(|it| total - it);
         let (mut counts, mut passes_with) = (Vec::from_iter(counts.chain([0])), None);
         let (mut best, mut fails_with) = (failure, total + 1);
@@ -135,7 +135,7 @@ impl Cutter<'_> {
 
     /// Holds harts only where `hold` did: from its chance on, and then from ever earlier ones.
     async fn at_one_place(&self, failure: &Finished, hold: Hold) -> Result<Option<Finished>> {
-        let steps = std::iter::successors(Some(0), |step| Some(2 * step + 1));
+        let steps = std::iter::successors(Some(0), |step| Some(4 * step + 3));
         let chances = steps
             .take_while(|&it| it < hold.chance)
             .map(|it| hold.chance - it);

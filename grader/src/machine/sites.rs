@@ -1,62 +1,106 @@
 //! The instructions at which the firmware may hold a hart up.
 //!
-//! Only there can another hart's timing matter: before an access to memory that is not the
-//! function's own frame, and before a call, which may take a lock or switch.
+//! A race lies between a look at shared memory and what the hart then does about it, which is a
+//! store or the taking of a lock. Or it begins where a lock has been given back. So a hart is held
+//! before a store outside its own frame, and before and after each call of a lock's function.
+
+use std::collections::BTreeSet;
 
 use object::{Object, ObjectSection, ObjectSymbol, SymbolKind};
 
 use super::elf::Elf;
 use crate::recording::wire::{MAX_SITES, RAM_START};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Does {
+    Store,
+    Atomic,
+    Fence,
+    /// With the distance to the function that is called.
+    Call(i64),
+    Other,
+}
+
 /// Their distances from the start of RAM, in order. A symbol's size tells where its code ends, so
 /// data between functions is never taken for code.
 pub(super) fn find(file: &Elf, physical: impl Fn(u64) -> Option<u64>) -> Vec<u32> {
-    let mut sites = Vec::new();
-    for symbol in file.symbols().filter(|it| it.kind() == SymbolKind::Text) {
-        let section = symbol
-            .section_index()
-            .and_then(|it| file.section_by_index(it).ok());
-        let code = section.and_then(|it| it.data_range(symbol.address(), symbol.size()).ok()?);
-        let start = physical(symbol.address()).and_then(|it| it.checked_sub(RAM_START));
-        if let Some((code, start)) = code.zip(start) {
-            sites.extend(within(code).filter_map(|at| u32::try_from(start + at as u64).ok()));
+    let function = |symbol: <Elf as Object>::Symbol<'_>| {
+        let section = file.section_by_index(symbol.section_index()?).ok()?;
+        let code = section.data_range(symbol.address(), symbol.size()).ok()??;
+        Some((physical(symbol.address())?, decode(code)))
+    };
+    let symbols = file.symbols().filter(|it| it.kind() == SymbolKind::Text);
+    let sites = among(&Vec::from_iter(symbols.filter_map(function)));
+    let offsets = sites
+        .iter()
+        .filter_map(|it| u32::try_from(it.checked_sub(RAM_START)?).ok());
+    offsets
+        .step_by(sites.len().div_ceil(MAX_SITES).max(1))
+        .collect()
+}
+
+/// Each function is its address, and its instructions with their distances from there.
+fn among(functions: &[(u64, Vec<(u64, Does)>)]) -> BTreeSet<u64> {
+    let orders_memory = |(_, does): &(u64, Does)| matches!(does, Does::Atomic | Does::Fence);
+    let locks = functions
+        .iter()
+        .filter(|(_, code)| code.iter().any(orders_memory));
+    let locks: BTreeSet<u64> = locks.map(|&(start, _)| start).collect();
+    let mut sites = BTreeSet::new();
+    for (start, code) in functions {
+        let mut has_called_lock = false;
+        for &(offset, does) in code {
+            let at = start + offset;
+            let calls_lock =
+                matches!(does, Does::Call(far) if locks.contains(&at.wrapping_add_signed(far)));
+            if std::mem::replace(&mut has_called_lock, calls_lock)
+                || calls_lock
+                || matches!(does, Does::Store | Does::Atomic)
+            {
+                sites.insert(at);
+            }
         }
     }
-    sites.sort();
-    sites.dedup();
-    let stride = sites.len().div_ceil(MAX_SITES).max(1);
-    sites.into_iter().step_by(stride).collect()
+    sites
 }
 
-/// The places of the sites in one function.
-fn within(code: &[u8]) -> impl Iterator<Item = usize> {
-    let half = |at: usize| {
-        Some(u32::from(u16::from_le_bytes(
-            *code.get(at..)?.first_chunk()?,
-        )))
-    };
-    let next = move |&at: &usize| Some(at + if half(at)? & 3 == 3 { 4 } else { 2 });
-    let whole = move |at: usize| Some(half(at)? | half(at + 2).unwrap_or(0) << 16);
-    std::iter::successors(Some(0), next).filter(move |&at| whole(at).is_some_and(is_site))
+fn decode(mut code: &[u8]) -> Vec<(u64, Does)> {
+    let (length, mut last, mut all) = (code.len(), 0, Vec::new());
+    while let Some((bytes, rest)) = code
+        .first()
+        .and_then(|it| code.split_at_checked(if it & 3 == 3 { 4 } else { 2 }))
+    {
+        let instruction = bytes
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u32::from(byte));
+        all.push(((length - code.len()) as u64, what(instruction, last)));
+        (code, last) = (rest, instruction);
+    }
+    all
 }
 
-fn is_site(instruction: u32) -> bool {
-    const RA: u32 = 1;
-    const SP: u32 = 2;
-    const FP: u32 = 8;
-    const CONDITIONAL_STORE: u32 = 0b00011;
-    let bits = |low: u32, count: u32| instruction >> low & ((1 << count) - 1);
-    let is_in_frame = bits(15, 5) == SP || bits(15, 5) == FP && bits(31, 1) == 1;
+/// `last` is the instruction before it, which holds the upper half of a long call.
+fn what(instruction: u32, last: u32) -> Does {
+    const RA: i64 = 1;
+    const SP: i64 = 2;
+    const FP: i64 = 8;
+    const AUIPC: u32 = 0x17;
+    const CONDITIONAL_STORE: i64 = 0b00011;
+    let bits = |low: u32, count: u32| i64::from(instruction >> low & ((1 << count) - 1));
+    let sign = -bits(31, 1);
     match (bits(0, 2), bits(2, 5)) {
-        // Loads and stores.
-        (3, 0b00000 | 0b01000) => !is_in_frame,
+        (3, 0b01000) if bits(15, 5) != SP && (bits(15, 5), sign) != (FP, -1) => Does::Store,
+        (0, _) if bits(14, 2) == 0b11 => Does::Store,
         // A trap just before a conditional store would only make it fail.
-        (3, 0b01011) => bits(27, 5) != CONDITIONAL_STORE,
-        // `jalr` and `jal`.
-        (3, 0b11001 | 0b11011) => bits(7, 5) == RA,
-        // Compressed loads and stores of integers.
-        (0, _) => bits(14, 1) == 1,
-        _ => false,
+        (3, 0b01011) if bits(27, 5) != CONDITIONAL_STORE => Does::Atomic,
+        (3, 0b00011) => Does::Fence,
+        (3, 0b11011) if bits(7, 5) == RA => {
+            Does::Call(sign << 20 | bits(12, 8) << 12 | bits(20, 1) << 11 | bits(21, 10) << 1)
+        }
+        (3, 0b11001) if bits(7, 5) == RA && last & 0x7f == AUIPC => {
+            Does::Call(i64::from(last as i32 >> 12 << 12) - 4 + (sign << 11 | bits(20, 11)))
+        }
+        _ => Does::Other,
     }
 }
 
@@ -65,23 +109,35 @@ mod tests {
     use super::*;
 
     #[test]
-    fn shared_memory_and_calls_are_sites_and_the_own_frame_is_not() {
-        let program: [(&[u8], bool); 9] = [
-            (&[0x06, 0xe4], false),             // sd ra, 8(sp)
-            (&[0x83, 0x27, 0xc4, 0xfe], false), // lw a5, -20(s0)
-            (&[0x9c, 0x4c], true),              // lw a5, 24(s1)
-            (&[0x85, 0x27], false),             // addiw a5, a5, 1
-            (&[0x23, 0xac, 0x64, 0x01], true),  // sw s6, 24(s1)
-            (&[0xaf, 0xa7, 0xf4, 0x0c], true),  // amoswap.w.aq a5, a5, (s1)
-            (&[0xaf, 0xa7, 0xf4, 0x18], false), // sc.w a5, a5, (s1)
-            (&[0xef, 0x00, 0x80, 0x00], true),  // jal ra, 8
-            (&[0x6f, 0x00, 0x80, 0x00], false), // j 8
+    fn shared_stores_and_calls_of_a_lock_are_sites() {
+        let lock: &[(u32, bool)] = &[
+            (0x0cf4_a7af, true),  // amoswap.w.aq a5, a5, (s1)
+            (0x18f4_a7af, false), // sc.w a5, a5, (s1)
         ];
-        let (mut code, mut expected) = (Vec::new(), Vec::new());
-        for (bytes, is_site) in program {
-            expected.extend(is_site.then_some(code.len()));
-            code.extend(bytes);
+        let caller: &[(u32, bool)] = &[
+            (0xff9f_f0ef, true),  // jal ra, lock
+            (0x4c9c, true),       // lw a5, 24(s1)
+            (0x4c9c, false),      // lw a5, 24(s1)
+            (0xe406, false),      // sd ra, 8(sp)
+            (0xfef4_2623, false), // sw a5, -20(s0)
+            (0xcc9c, true),       // sw a5, 24(s1)
+            (0x0164_ac23, true),  // sw s6, 24(s1)
+            (0x0000_0097, false), // auipc ra, 0
+            (0xfe40_80e7, true),  // jalr ra, lock
+            (0x0080_00ef, true),  // jal ra, 8
+            (0x0080_00ef, false), // jal ra, 8
+        ];
+        let (mut at, mut functions, mut expected) = (0, Vec::new(), BTreeSet::new());
+        for function in [lock, caller] {
+            let (start, mut code) = (at, Vec::new());
+            for &(instruction, is_site) in function {
+                let length = if instruction & 3 == 3 { 4 } else { 2 };
+                expected.extend(is_site.then_some(at));
+                code.extend(&instruction.to_le_bytes()[..length]);
+                at += length as u64;
+            }
+            functions.push((start, decode(&code)));
         }
-        assert_eq!(Vec::from_iter(within(&code)), expected);
+        assert_eq!(among(&functions), expected);
     }
 }

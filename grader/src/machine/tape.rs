@@ -76,7 +76,9 @@ impl<'a> Tape<'a> {
             Seen::TrapEntry(entry) => Some(entry),
             _ => None,
         });
-        if let Some(entry) = entry {
+        // Neither the registers nor the threads' starts are judged on several harts.
+        let has_one_hart = self.recording.run.harts() == 1;
+        if let Some(entry) = entry.filter(|_| has_one_hart) {
             self.recording.slips = self.machine.kernel.slips(entry);
             addresses.extend(self.recording.slips.iter().map(|slip| slip.at));
         }
@@ -86,7 +88,9 @@ impl<'a> Tape<'a> {
             Seen::Return(to) => Some(to),
             _ => None,
         });
-        let early = turns.take(PLACED_TURNS).filter(|at| !at.user);
+        let early = turns
+            .take(PLACED_TURNS)
+            .filter(|at| !at.user && has_one_hart);
         addresses.extend(early.map(|at| at.pc));
         // A command that does not end is placed by the last tick.
         let last = new.iter().rev().find_map(|report| match report.seen {

@@ -45,13 +45,13 @@ cases:
   - name: boots
     description: The kernel starts, and init runs a program from the disk
     expect: ['/tickmark: the workload has started|^~/']
-    points: 5
+    points: 2
   - name: timer
     description: The timer interrupts, and is set again
     needs: boots
     rules: [timer]
     ticks: 100
-    points: 5
+    points: 3
   - name: registers
     description: A preempted process gets all its registers back
     needs: timer
@@ -126,3 +126,21 @@ cases:
       l: []
       m: []
     points: 2
+  # Where the handout says to run on one hart, drop this testcase.
+  - name: three-harts
+    description: On three harts, no order of forks, wakes, ticks and exits leads to a race
+    needs: [wake, sleep, orphans]
+    harts: 3
+    interleavings: 12
+    rules: [spawn, wake, asleep, idle]
+    workload:
+      main: [spawn a, spawn b, spawn c, wait, wait, wait, spawn g, spawn h, run 17, wait, wait]
+      a: [{repeat: 4, steps: [spawn d, wait]}, {repeat: 5, steps: [wake b, block]}, sleep 1]
+      b: [{repeat: 4, steps: [spawn e, wait]}, {repeat: 5, steps: [wake c, block]}, run 1]
+      c: [{repeat: 4, steps: [spawn f, wait]}, {repeat: 5, steps: [wake a, block]}]
+      d: []
+      e: []
+      f: []
+      g: [run 17]
+      h: [run 17]
+    points: 5

@@ -107,6 +107,7 @@ impl Firmware {
         }
     }
 
+    /// When all others wait, the hold that would end first does. So a long hold outlasts short ones.
     fn choose(&mut self) -> usize {
         loop {
             self.notice_others();
@@ -188,7 +189,7 @@ impl Firmware {
             self.tell_shared_task(other);
             self.stop_at(Stop::TwoHarts, self.hart.pc);
         }
-        self.take_chance();
+        self.chance_at_question();
         if self.harts.holds.draw(2) == 0 {
             self.stir_sleepers();
             self.harts.baton.offer();

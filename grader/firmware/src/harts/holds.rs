@@ -11,24 +11,23 @@ use crate::wire::{Kind, MAX_SITES, RAM_START, RunPlan};
 use crate::{Firmware, clock};
 
 /// At each chance, one in so many of all sites gets a breakpoint. Most are never reached.
-const CHANCES_FOR_ALL: u64 = 256;
-/// So many of the sites that were reached are kept in mind, and one is tried again at each chance.
-const REMEMBERED: usize = 512;
+const CHANCES_FOR_ALL: u64 = 128;
 /// Without a puppet's questions, there is a chance at one in so many looks.
 const LOOKS_PER_CHANCE: u64 = 4;
+const SILENT_TICKS: u32 = 2;
 /// A hold lasts for so many instructions of the others, times a power of 4, or until they all wait.
 const SHORTEST_HOLD: u64 = 16_000;
-const HOLD_LENGTHS: u64 = 4;
+const HOLD_LENGTHS: u64 = 5;
 
 pub(super) struct Holds {
     plan: Option<&'static RunPlan>,
     state: u64,
     chances: u32,
     made: u32,
+    /// The ticks of all harts since the last question.
+    silent_ticks: u32,
     /// For each site, what its breakpoint has displaced. No instruction begins with 0.
     displaced: [u16; MAX_SITES],
-    reached: [u16; REMEMBERED],
-    reached_count: usize,
 }
 
 impl Default for Holds {
@@ -38,9 +37,8 @@ impl Default for Holds {
             state: 0,
             chances: 0,
             made: 0,
+            silent_ticks: 0,
             displaced: [0; _],
-            reached: [0; _],
-            reached_count: 0,
         }
     }
 }
@@ -90,8 +88,17 @@ impl Firmware {
         }
     }
 
-    /// Called at each question and each tick.
-    pub fn take_chance(&mut self) {
+    pub fn chance_at_tick(&mut self) {
+        self.harts.holds.silent_ticks += u32::from(self.puppet.is_at_work());
+        self.take_chance();
+    }
+
+    pub(super) fn chance_at_question(&mut self) {
+        self.harts.holds.silent_ticks = 0;
+        self.take_chance();
+    }
+
+    fn take_chance(&mut self) {
         if self.harts.holds.plan.is_some() {
             self.harts.holds.chances += 1;
             self.plant_sites();
@@ -100,7 +107,10 @@ impl Firmware {
 
     fn plant_sites(&mut self) {
         let (holds, count) = (&self.harts.holds, self.sites().len() as u64);
-        let is_open = |plan: &&RunPlan| holds.chances >= plan.first_chance && !holds.are_over();
+        // Once a workload has fallen silent, more holds would only hide the one that silenced it.
+        let is_lively = holds.silent_ticks <= SILENT_TICKS * self.config.harts as u32;
+        let is_open =
+            |plan: &&RunPlan| is_lively && holds.chances >= plan.first_chance && !holds.are_over();
         let Some(plan) = holds.plan.filter(is_open) else {
             return;
         };
@@ -113,12 +123,6 @@ impl Firmware {
         for _ in 0..count.div_ceil(CHANCES_FOR_ALL) {
             let site = self.harts.holds.draw(count);
             self.plant(site as usize);
-        }
-        let holds = &mut self.harts.holds;
-        if holds.reached_count > 0 {
-            let index = holds.draw(holds.reached_count.min(REMEMBERED) as u64);
-            let site = holds.reached[index as usize];
-            self.plant(site.into());
         }
     }
 
@@ -145,18 +149,14 @@ impl Firmware {
         }
         patch(address, displaced, &self.memory);
         if self.may_switch() && !self.harts.holds.are_over() {
-            self.hold(site, address);
+            self.hold(address);
         }
         true
     }
 
-    fn hold(&mut self, site: usize, address: u64) {
+    fn hold(&mut self, address: u64) {
         let holds = &mut self.harts.holds;
         holds.made += 1;
-        if !holds.reached[..holds.reached_count.min(REMEMBERED)].contains(&(site as u16)) {
-            holds.reached[holds.reached_count % REMEMBERED] = site as u16;
-            holds.reached_count += 1;
-        }
         let length = SHORTEST_HOLD << (2 * holds.draw(HOLD_LENGTHS));
         self.channel
             .send(Kind::Hold, &[address, holds.chances.into()]);

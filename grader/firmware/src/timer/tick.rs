@@ -124,7 +124,7 @@ impl Firmware {
         self.console.forget_printer();
         self.faults.on_tick();
         self.puppet.on_tick();
-        self.take_chance();
+        self.chance_at_tick();
         // On a slowed processor, all this would make the tick noticeably longer.
         if self.config.cpu_shift >= SLOW_SHIFT {
             clock::set(now);

@@ -53,6 +53,11 @@ pub fn left_waiting(evidence: &Evidence) -> Vec<Finding> {
     let mut neglects: Vec<Option<Neglect>> = vec![None; evidence.trace.tasks.len()];
     let (mut late, mut waste) = (None, Waste::default());
     let has_one_hart = evidence.recording.run.harts() == 1;
+    let patience = if has_one_hart {
+        PATIENCE
+    } else {
+        2 * WASTED_TICKS
+    };
     let for_good = evidence.trace.find(|entry, roster| match entry.fact {
         Fact::Runs(task, _) => {
             match neglects[task].take() {
@@ -81,7 +86,7 @@ pub fn left_waiting(evidence: &Evidence) -> Vec<Finding> {
             });
             neglect.idle_ticks +=
                 u64::from(std::mem::replace(&mut neglect.last, entry.tick) != entry.tick);
-            (neglect.idle_ticks == PATIENCE).then_some((task, *neglect))
+            (neglect.idle_ticks == patience).then_some((task, *neglect))
         }),
         _ => None,
     });
