@@ -280,6 +280,7 @@ causes! {
     }
     Race => {
         TwoHarts: "test that a task is ready and mark it as running under one lock, and keep that lock until the hart has left the task's stack",
+        Overtaken: "another hart changed something between this line and the last look at it: look, decide and act under one lock, and give it back only then",
         Deadlock: "every path must take the same locks in the same order, give each back, and keep interrupts off while it holds one",
     }
     Progress => {

@@ -9,10 +9,10 @@ cases:
     description: No order of spawns, wakes, ticks and exits on three harts leads to a race
     workload:
       main: [spawn a, spawn b, spawn c, spawn d, wait, wait, wait, wait, spawn e, spawn f, run 18, wait, wait]
-      a: [{repeat: 8, steps: [wake b, wake b, block]}, sleep 1]
-      b: [{repeat: 8, steps: [block, block, wake a]}, yield, run 1]
-      c: [{repeat: 4, steps: [spawn g, yield, wait]}]
-      d: [{repeat: 3, steps: [spawn h, spawn i, wait, wait]}]
+      a: [{repeat: 8, steps: [wake b, block]}, sleep 1]
+      b: [{repeat: 8, steps: [block, wake a]}, {repeat: 16, steps: [block]}, run 1]
+      c: [{repeat: 8, steps: [wake b, yield, wake b]}, spawn g, wait]
+      d: [{repeat: 4, steps: [spawn h, spawn i, wait, wait]}]
       e: [run 18]
       f: [run 18]
       g: []

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::attempt::{Attempt, Finished};
 use crate::error::Result;
 use crate::machine::{Audience, Machine};
-use crate::recording::{Hold, Recording, Report, Seen};
+use crate::recording::{self, Hold, Recording, Report, Seen};
 use crate::suite::{Case, Interleaving, Limits, Run};
 
 /// A search for the hold that decides tries so many counts in one boot.
@@ -66,6 +66,14 @@ async fn make<'a>(
     Ok(attempts.into_iter().zip(recordings).map(close).collect())
 }
 
+/// Judges a run that has not passed once more, with the places that its finding needs.
+pub fn told(machine: &Machine, case: &Case, Finished { mut recording, .. }: Finished) -> Finished {
+    machine.kernel.place_race(&mut recording);
+    let mut attempt = Attempt::new(vec![case]);
+    recording::replay(&recording, |so_far| attempt.look(so_far));
+    attempt.close(recording)
+}
+
 /// A run of the same seed that fails with as few holds as can be found.
 ///
 /// Leaving out an early hold changes all that follows, but leaving out the last ones does not. So
@@ -99,13 +107,15 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    async fn without_last_holds(&self, failure: Finished) -> Result<Finished> {
+    async fn without_last_holds(&self, mut failure: Finished) -> Result<Finished> {
         let total = holds(&failure).len() as u32;
+        failure.recording.run = vary(&failure, |it| it.most_holds = Some(total));
         // The hold that decides is seldom far from the end.
-        let steps = std::iter::successors(Some(0), |step| Some(4 * step + 3));
+        let steps = std::iter::successors(Some(1), |step| Some(4 * step));
         let counts = steps.take_while(|&it| it < total).map(|it| total - it);
-        let (mut counts, mut passes_with) = (Vec::from_iter(counts.chain([0])), None);
-        let (mut best, mut fails_with) = (failure, total + 1);
+        let (mut counts, mut passes_with) =
+            (Vec::from_iter(counts.chain((total > 0).then_some(0))), None);
+        let (mut best, mut fails_with) = (failure, total);
         while !counts.is_empty() {
             let limited = |&count| vary(&best, |it| it.most_holds = Some(count));
             let runs: Vec<Run> = counts.iter().map(limited).collect();

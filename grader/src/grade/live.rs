@@ -67,9 +67,13 @@ pub fn run_all(machine: &Machine, suite: &Suite, jobs: NonZeroUsize) -> Result<V
             let is_race = earlier
                 .filter_map(|it| result_of(it, &runs))
                 .all(|it| !it.1.failed());
-            runs.push(match is_race && run.judged[0].failed() {
+            let run = match is_race && run.judged[0].failed() {
                 true => interleavings::cut_down(machine, case, run).await?,
                 false => run,
+            };
+            runs.push(match run.judged[0].result.verdict {
+                Verdict::Pass => run,
+                _ => interleavings::told(machine, case, run),
             });
         }
         for run in &mut runs {

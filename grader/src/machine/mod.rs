@@ -4,6 +4,7 @@ mod debug;
 mod dwarf;
 mod elf;
 mod firmware;
+mod inlined;
 mod layout;
 mod places;
 mod pty;

@@ -52,7 +52,7 @@ impl Kernel {
         addresses.iter().copied().filter_map(place).collect()
     }
 
-    fn shorten(&self, file: &str) -> String {
+    pub(super) fn shorten(&self, file: &str) -> String {
         let tidy = normal(Path::new(file));
         let relative = self
             .source_root

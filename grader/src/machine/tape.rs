@@ -54,6 +54,8 @@ impl<'a> Tape<'a> {
     }
 
     pub fn placed(&mut self) -> &Recording {
+        // On several harts, hundreds of runs may be made for the one that is reported.
+        let has_one_hart = self.recording.run.harts() == 1;
         let new = &self.recording.reports[self.placed..];
         self.placed += new.len();
         let faults = new.iter().rev().filter_map(|report| match report.seen {
@@ -68,7 +70,7 @@ impl<'a> Tape<'a> {
         addresses.extend(new.iter().filter_map(|report| match report.seen {
             Seen::Timer(setting) if !setting.ahead => Some(setting.ra),
             Seen::Overflow(overflow) => Some(overflow.ra),
-            Seen::Frame(frame) => Some(frame.at),
+            Seen::Frame(frame) if has_one_hart => Some(frame.at),
             Seen::Sleep(call) => Some(call),
             _ => None,
         }));
@@ -76,8 +78,6 @@ impl<'a> Tape<'a> {
             Seen::TrapEntry(entry) => Some(entry),
             _ => None,
         });
-        // Neither the registers nor the threads' starts are judged on several harts.
-        let has_one_hart = self.recording.run.harts() == 1;
         if let Some(entry) = entry.filter(|_| has_one_hart) {
             self.recording.slips = self.machine.kernel.slips(entry);
             addresses.extend(self.recording.slips.iter().map(|slip| slip.at));

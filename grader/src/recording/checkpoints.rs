@@ -88,6 +88,7 @@ pub fn replay(whole: &Recording, mut look: impl FnMut(&Recording) -> ControlFlow
         witnessed: whole.witnessed,
         table: whole.table,
         places: whole.places.clone(),
+        inlined: whole.inlined.clone(),
         slips: whole.slips.clone(),
         cases: whole.cases.clone(),
         ..Recording::default()

@@ -38,6 +38,9 @@ pub struct Recording {
     pub ending: Option<Ending>,
     /// Where the addresses of faults and hangs lie in the kernel's source.
     pub places: BTreeMap<Address, Place>,
+    /// For an address in a race: the functions that were inlined there, the innermost first.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub inlined: BTreeMap<Address, Vec<Place>>,
     /// What looks wrong in the code of the trap handler. It only explains a loss that was seen.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub slips: Vec<Slip>,

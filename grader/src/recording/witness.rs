@@ -61,7 +61,7 @@ pub enum Seen {
     Harts(Vec<Occupation>),
     /// A hart was held up, so that the others could overtake it.
     Hold(Hold),
-    /// Where a hart stands. Its backtrace follows, unless it is in user mode.
+    /// Where a hart stands. Its backtrace follows, unless it idles or is in user mode.
     Switch(Switch),
     /// The last command has ended, and the next tick is due at this time.
     Done(u64),

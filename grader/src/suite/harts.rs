@@ -18,7 +18,7 @@ const MOST_INTERLEAVINGS: u32 = 10_000;
 pub struct Interleaving {
     pub harts: u8,
     pub seed: u64,
-    /// No hart is held after so many holds, and from the last of them on each switch is reported.
+    /// No hart is held after so many holds.
     pub most_holds: Option<u32>,
     /// Harts are held only at this physical address, as often as they come by.
     pub only_at: Option<u64>,

@@ -131,7 +131,8 @@ cases:
     description: On three harts, no order of forks, wakes, ticks and exits leads to a race
     needs: [wake, sleep, orphans]
     harts: 3
-    interleavings: 12
+    interleavings: 16
+    cpu_shift: 0
     rules: [spawn, wake, asleep, idle]
     workload:
       main: [spawn a, spawn b, spawn c, wait, wait, wait, spawn g, spawn h, run 17, wait, wait]

@@ -12,7 +12,7 @@ use crate::{Firmware, clock};
 
 /// At each chance, one in so many of all sites gets a breakpoint. Most are never reached.
 const CHANCES_FOR_ALL: u64 = 128;
-/// Without a puppet's questions, there is a chance at one in so many looks.
+/// Without a puppet's questions, there is a chance at one in so many looks, and later at fewer.
 const LOOKS_PER_CHANCE: u64 = 4;
 const SILENT_TICKS: u32 = 2;
 /// A hold lasts for so many instructions of the others, times a power of 4, or until they all wait.
@@ -50,8 +50,9 @@ impl Holds {
         (mix(mix(self.state, 0), self.state) >> 32) % bound
     }
 
-    /// Whether the run's last hold has been made.
-    pub(super) fn are_over(&self) -> bool {
+    /// Whether the run's last hold has been made. Nothing but the holds themselves may depend on
+    /// this, so that a run is the same as a longer one up to that one's next hold.
+    fn are_over(&self) -> bool {
         self.plan.is_some_and(|plan| self.made >= plan.most_holds)
     }
 }
@@ -80,10 +81,8 @@ impl Firmware {
         if is_narrowed {
             self.plant_sites();
         }
-        if !self.puppet.is_at_work()
-            && !self.is_idling()
-            && self.harts.holds.draw(LOOKS_PER_CHANCE) == 0
-        {
+        let looks = LOOKS_PER_CHANCE + u64::from(self.harts.holds.chances) / CHANCES_FOR_ALL;
+        if !self.puppet.is_at_work() && !self.is_idling() && self.harts.holds.draw(looks) == 0 {
             self.take_chance();
         }
     }
@@ -109,8 +108,7 @@ impl Firmware {
         let (holds, count) = (&self.harts.holds, self.sites().len() as u64);
         // Once a workload has fallen silent, more holds would only hide the one that silenced it.
         let is_lively = holds.silent_ticks <= SILENT_TICKS * self.config.harts as u32;
-        let is_open =
-            |plan: &&RunPlan| is_lively && holds.chances >= plan.first_chance && !holds.are_over();
+        let is_open = |plan: &&RunPlan| is_lively && holds.chances >= plan.first_chance;
         let Some(plan) = holds.plan.filter(is_open) else {
             return;
         };
@@ -163,6 +161,7 @@ impl Firmware {
         self.harts.own().state = State::Held {
             until: clock::now() + clock::duration_of(length, self.config),
         };
+        self.begin_story();
         self.stir_sleepers();
     }
 }

@@ -6,12 +6,13 @@ use crate::hart::SP;
 use crate::memory::PAGE;
 use crate::wire::{Kind, Pause};
 
-/// So many switches after the last hold are reported.
-const MOST_SWITCHES: u32 = 64;
+/// So many switches after each hold are reported. A report takes time on the clock, so it cannot
+/// be left for a run that is known to fail.
+const MOST_SWITCHES: u32 = 24;
 
 #[derive(Default)]
 pub(super) struct Story {
-    switches: u32,
+    switches_left: u32,
     has_shared_task: bool,
 }
 
@@ -19,14 +20,18 @@ impl Firmware {
     fn tell(&mut self, pause: Pause, other: usize) {
         let fields = [self.harts.current as u64, pause as u64, other as u64];
         self.channel.send(Kind::Switch, &fields);
-        if !self.hart.in_user_mode() {
+        if !self.hart.in_user_mode() && pause != Pause::Idles {
             self.report_calls(self.hart.pc);
         }
     }
 
+    pub(super) fn begin_story(&mut self) {
+        self.harts.story.switches_left = MOST_SWITCHES;
+    }
+
     pub(super) fn tell_switch(&mut self, pause: Pause, next: usize) {
-        if self.harts.holds.are_over() && self.harts.story.switches < MOST_SWITCHES {
-            self.harts.story.switches += 1;
+        if let Some(left) = self.harts.story.switches_left.checked_sub(1) {
+            self.harts.story.switches_left = left;
             self.tell(pause, next);
         }
     }

@@ -41,6 +41,8 @@ pub fn explain(finding: &mut Finding, recording: &Recording) {
     let holds = reports.iter().filter(|it| is_hold(it)).count() as u64;
     let seed = interleaving.seed;
     match (interleaving.most_holds, reports.iter().rposition(is_hold)) {
+        // That does not take a race, so leaving a hold out can only hide it by chance.
+        _ if finding.cause == Some(Cause::HartIdles) => {}
         (Some(_), Some(last)) => finding.race = moments(&reports[last..], recording),
         (Some(_), None) => finding
             .notes
@@ -51,6 +53,7 @@ pub fn explain(finding: &mut Finding, recording: &Recording) {
     }
     if !finding.race.is_empty() {
         finding.source = finding.source.take().or(finding.race[0].source.clone());
+        name_race(finding);
         let what = match holds {
             1 => "it is enough to hold one hart up, once".into(),
             _ => format!(
@@ -61,6 +64,27 @@ pub fn explain(finding: &mut Finding, recording: &Recording) {
         finding.notes.push(format!("with seed {seed}, {what}:"));
         finding.notes.push(Moment::table(&finding.race));
     }
+}
+
+/// The advice for what went wrong in the end is meant for one hart, and would mislead.
+fn name_race(finding: &mut Finding) {
+    if matches!(finding.cause, Some(Cause::Deadlock | Cause::TwoHarts)) {
+        return;
+    }
+    let held = &finding.race[0];
+    let place = held
+        .source
+        .as_ref()
+        .and_then(|it| Some(format!(" at {}:{}", it.file, it.line?)));
+    let message = format!(
+        "if a hart is overtaken{}, {}",
+        place.unwrap_or_default(),
+        finding.message
+    );
+    let named = Finding::new(Cause::Overtaken, message);
+    (finding.rule, finding.cause) = (named.rule, named.cause);
+    (finding.message, finding.help) = (named.message, named.help);
+    finding.source = held.source.clone();
 }
 
 fn name_deadlock(finding: &mut Finding, stuck: &[Stand]) {
@@ -83,10 +107,11 @@ fn name_shared_task(finding: &mut Finding, one: &Stand, other: &Stand) {
     let message = format!("one task runs on hart {low} and on hart {high} at once");
     let effect =
         (finding.cause != Some(Cause::TwoHarts)).then(|| format!("then {}", finding.message));
-    let stands = [one, other].map(|it| format!("hart {} runs it{}", it.switch.hart, it.chain(2)));
+    let stands = [one, other].into_iter().filter(|it| !it.calls.is_empty());
+    let stands = stands.map(|it| format!("hart {} runs it{}", it.switch.hart, it.chain(2)));
     *finding = Finding {
         tick: finding.tick,
-        notes: stands.into_iter().chain(effect).collect(),
+        notes: stands.chain(effect).collect(),
         ..Finding::new(Cause::TwoHarts, message)
     };
 }
@@ -109,7 +134,8 @@ fn moments(reports: &[Report], recording: &Recording) -> Vec<Moment> {
             moments.push(plain(hart, format!("runs the task that hart {other} runs")));
             break;
         }
-        moments.extend(stand.moment().filter(|_| !has_stopped));
+        let is_telling = pause != Pause::Yields || other == held && !has_gone_on;
+        moments.extend(stand.moment().filter(|_| is_telling && !has_stopped));
         has_stopped |= has_gone_on && hart == held;
         if other == held && !std::mem::replace(&mut has_gone_on, true) {
             moments.push(plain(held, "goes on".into()));
@@ -159,7 +185,11 @@ impl<'a> Stand<'a> {
                 Seen::Frame(frame) if frame.depth == depth => Some(frame.at),
                 _ => None,
             });
-        let calls = frames.filter_map(|at| recording.places.get(&at)).collect();
+        let places = |at| match recording.inlined.get(&at).filter(|it| !it.is_empty()) {
+            Some(inlined) => Vec::from_iter(inlined),
+            None => Vec::from_iter(recording.places.get(&at)),
+        };
+        let calls = frames.flat_map(places).collect();
         Some(Stand { switch, calls })
     }
 

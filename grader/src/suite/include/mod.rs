@@ -117,9 +117,20 @@ impl Layer {
         })
     }
 
+    /// The included testcases that needed it no longer do. So a suite goes on loading when the one
+    /// that it includes gains a testcase.
     fn drop_case(&mut self, name: &Node) -> Result<()> {
         let (cases, at) = self.find_case(name)?;
         cases.remove(at);
+        for case in self.case_lists().flatten() {
+            for key in ["needs", "extends"] {
+                if case.get(key).is_some_and(|it| it.text() == name.text()) {
+                    case.take(key);
+                } else if let Some(names) = case.get_mut(key).and_then(Node::items) {
+                    names.retain(|it| it.text() != name.text());
+                }
+            }
+        }
         Ok(())
     }
 

@@ -50,6 +50,14 @@ fn testcases_are_changed_added_placed_and_dropped() {
 }
 
 #[test]
+fn a_dropped_testcase_is_no_longer_needed() {
+    let base = format!("{BASE}  - {{name: three, needs: [one, two], extends: one}}\n");
+    let own = "{include: [../base], drop: [one]}";
+    let suite = from_files(&[("base/suite.yaml", &base), ("own/suite.yaml", own)]).unwrap();
+    assert_eq!(Vec::from_iter(suite.cases[1].prerequisites()), ["two"]);
+}
+
+#[test]
 fn keys_and_overlay_files_are_overridden_one_by_one() {
     let suite = on_base("defaults: {policy: {quantum: 4}, ticks: 50}").unwrap();
     let policy = suite.cases[0].policy.as_ref().unwrap();
