@@ -12,6 +12,8 @@ use crate::{Firmware, clock};
 
 /// At each chance, one in so many of all sites gets a breakpoint. Most are never reached.
 const CHANCES_FOR_ALL: u64 = 128;
+/// So a small kernel is held about as often as xv6 is.
+const LEAST_PER_CHANCE: u64 = 8;
 /// Without a puppet's questions, there is a chance at one in so many looks, and later at fewer.
 const LOOKS_PER_CHANCE: u64 = 4;
 const SILENT_TICKS: u32 = 2;
@@ -118,7 +120,11 @@ impl Firmware {
                 .into_iter()
                 .for_each(|it| self.plant(it));
         }
-        for _ in 0..count.div_ceil(CHANCES_FOR_ALL) {
+        for _ in 0..count
+            .div_ceil(CHANCES_FOR_ALL)
+            .max(LEAST_PER_CHANCE)
+            .min(count)
+        {
             let site = self.harts.holds.draw(count);
             self.plant(site as usize);
         }
