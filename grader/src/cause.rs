@@ -294,6 +294,7 @@ causes! {
     }
     Ending => {
         WrongEnding,
+        OutOfTime: "if the kernel is right to need longer, the testcase must raise `limits: {seconds: ...}`",
         SelfTest: "build the kernel without its self-test",
     }
     Expect => {

@@ -106,6 +106,15 @@ pub enum Ending {
     TickLimit,
     TimeLimit,
     OutputLimit,
+    /// On a board without our firmware, the machine's clock reached the limit. The pc is the start
+    /// of the function in which the kernel spent most of its time then, if there was one.
+    OutOfTime {
+        pc: Option<Address>,
+    },
+    /// On such a board, the machine was reset.
+    Restart {
+        pc: Option<Address>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
