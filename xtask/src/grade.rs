@@ -51,7 +51,7 @@ impl Grade {
         }
     }
 
-    /// What an archive holds shows only once the grader opens it. So if the grader then lacks a
+    /// Only the grader knows the suite's board, and what an archive holds. So if it lacks a
     /// program, that is installed, and the grading starts again.
     fn grade_submission(&self, grader: &Path, path: &Path, setup: Setup) -> Result<()> {
         let mut work = setup::evident_work(path);

@@ -44,7 +44,20 @@ impl Purpose {
             Purpose::Build => &[BuildRust],
             Purpose::Grade => &[BuildRust, Boot, BuildC],
             Purpose::Faults => &[BuildRust, Boot, Patch],
-            Purpose::Test => &[BuildRust, BuildRustLab, Boot, BuildC, Unpack, Patch, Check],
+            Purpose::Test => &[
+                BuildRust,
+                BuildRustLab,
+                Boot,
+                BootArm,
+                BootRv32,
+                BootX86,
+                BuildC,
+                BuildArm,
+                BuildX86,
+                Unpack,
+                Patch,
+                Check,
+            ],
         }
     }
 }

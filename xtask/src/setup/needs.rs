@@ -8,7 +8,13 @@ use super::manager::Manager;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Work {
     Boot,
+    /// Booting on a board other than `virt`, each of which has an emulator of its own.
+    BootArm,
+    BootRv32,
+    BootX86,
     BuildC,
+    BuildArm,
+    BuildX86,
     /// Building this project's kernel or firmware.
     BuildRust,
     /// Building somebody else's, which may name another target.
@@ -36,6 +42,11 @@ impl Need {
     pub fn is_met(&self) -> bool {
         let is_on_path = |program: &&str| which::which(program).is_ok();
         self.programs.iter().any(is_on_path) && (*self != QEMU || qemu_is_recent())
+    }
+
+    /// The program, if this is one of QEMU's emulators.
+    pub fn emulator(&self) -> Option<&'static str> {
+        Some(self.programs[0]).filter(|program| program.starts_with("qemu-system-"))
     }
 
     pub fn packages(&self, manager: Manager) -> impl Iterator<Item = &'static str> {
@@ -72,6 +83,34 @@ pub const QEMU: Need = Need {
 pub const NEEDS: &[Need] = &[
     QEMU,
     Need {
+        name: "QEMU for 32-bit RISC-V",
+        work: &[Work::BootRv32],
+        programs: &["qemu-system-riscv32"],
+        packages: QEMU.packages,
+    },
+    Need {
+        name: "QEMU for Arm",
+        work: &[Work::BootArm],
+        programs: &["qemu-system-aarch64"],
+        packages: [
+            "qemu-system-arm",
+            "qemu-system-aarch64",
+            "qemu-system-aarch64",
+            "qemu",
+        ],
+    },
+    Need {
+        name: "QEMU for x86",
+        work: &[Work::BootX86],
+        programs: &["qemu-system-x86_64"],
+        packages: [
+            "qemu-system-x86",
+            "qemu-system-x86",
+            "qemu-system-x86",
+            "qemu",
+        ],
+    },
+    Need {
         name: "bubblewrap",
         work: &[Work::Boot],
         programs: &["bwrap"],
@@ -97,6 +136,37 @@ pub const NEEDS: &[Need] = &[
             "",
             "riscv64-elf-gcc",
             "riscv64-elf-gcc",
+        ],
+    },
+    Need {
+        name: "GCC for Arm",
+        work: &[Work::BuildArm],
+        programs: &[
+            "aarch64-linux-gnu-gcc",
+            "aarch64-none-elf-gcc",
+            "aarch64-elf-gcc",
+        ],
+        packages: [
+            "gcc-aarch64-linux-gnu",
+            "gcc-aarch64-linux-gnu",
+            "aarch64-linux-gnu-gcc",
+            "aarch64-elf-gcc",
+        ],
+    },
+    Need {
+        name: "GCC for x86",
+        work: &[Work::BuildX86],
+        programs: &[
+            "x86_64-linux-gnu-gcc",
+            "x86_64-pc-linux-gnu-gcc",
+            "x86_64-redhat-linux-gcc",
+            "x86_64-elf-gcc",
+        ],
+        packages: [
+            "gcc-x86-64-linux-gnu",
+            "gcc-x86_64-linux-gnu",
+            "gcc",
+            "x86_64-elf-gcc",
         ],
     },
     Need {

@@ -1,20 +1,21 @@
 //! Chooses the commands that install what is missing and leave the rest of the machine alone.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::apt::Apt;
 use super::manager::{Manager, Step};
 use super::missing::Missing;
-use super::needs::QEMU;
+use super::needs::{Need, QEMU};
 use crate::workspace;
 
 /// Debian's Rust brings no linker of its own.
 const DEBIAN_RUST: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "lld"];
 const DEBIAN_CLIPPY: &str = "rust-web-clippy";
 
-/// The packages that hold the emulator, whichever of them a release has.
+/// The packages that hold the RISC-V emulators, whichever of them a release has.
 const EMULATORS: [&str; 2] = ["qemu-system-riscv", "qemu-system-misc"];
-/// The emulator depends on this package but runs without it. It is the one that must be of the
+/// An emulator depends on this package but runs without it. It is the one that must be of the
 /// same version as the machine's other QEMU packages.
 const QEMU_EXTRAS: &str = "qemu-system-common";
 const UNPACK_QEMU: &str = "xtask/src/setup/unpack-qemu.sh";
@@ -58,8 +59,9 @@ impl fmt::Display for Plan {
     }
 }
 
-/// A way to get QEMU's emulator without its package.
+/// A way to get one of QEMU's emulators without its package.
 struct Unpacking {
+    program: &'static str,
     package: String,
     /// What the emulator needs that is not installed yet.
     libraries: Vec<String>,
@@ -71,13 +73,14 @@ impl Host {
         let mut plan = Plan::default();
         let rust_from_debian = !missing.rust_targets.is_empty() && self.takes_debian_rust();
         if let Some(manager) = self.manager {
-            let unpacking = (self.uses_apt() && missing.programs.contains(&&QEMU))
-                .then(|| self.unpacking())
-                .flatten();
-            let programs = missing.programs.iter();
-            let programs = programs.filter(|&&need| *need != QEMU || unpacking.is_none());
-            let mut packages: Vec<&str> = programs.flat_map(|it| it.packages(manager)).collect();
-            let libraries = unpacking.iter().flat_map(|it| &it.libraries);
+            let (mut packages, mut unpackings) = (Vec::<&str>::new(), Vec::new());
+            for need in &missing.programs {
+                match self.unpacking(need) {
+                    Some(unpacking) => unpackings.push(unpacking),
+                    None => packages.append(&mut need.packages(manager).collect()),
+                }
+            }
+            let libraries = unpackings.iter().flat_map(|it| &it.libraries);
             packages.extend(libraries.map(String::as_str));
             if rust_from_debian {
                 packages.extend(DEBIAN_RUST);
@@ -85,10 +88,17 @@ impl Host {
             if missing.debian_clippy && (rust_from_debian || missing.rust_targets.is_empty()) {
                 packages.push(DEBIAN_CLIPPY);
             }
+            let mut seen = BTreeSet::new();
+            packages.retain(|&package| seen.insert(package));
             self.add_packages(&mut plan, manager, &packages);
-            if let Some(unpacking) = unpacking {
+            for unpacking in unpackings {
                 let script = workspace::root().join(UNPACK_QEMU);
-                let words = ["sh", &script.to_string_lossy(), &unpacking.package];
+                let words = [
+                    "sh",
+                    &script.to_string_lossy(),
+                    &unpacking.package,
+                    unpacking.program,
+                ];
                 plan.steps.push(Step::privileged(&words, self.root));
                 plan.spared = unpacking.spared;
             }
@@ -139,18 +149,20 @@ impl Host {
             })
     }
 
-    /// `None` if QEMU's package removes nothing, or if its libraries would too.
-    fn unpacking(&self) -> Option<Unpacking> {
-        let wanted: Vec<_> = QEMU.packages(Manager::Apt).collect();
+    /// `None` if `need` is no emulator, if its package removes nothing, or if its libraries would too.
+    fn unpacking(&self, need: &Need) -> Option<Unpacking> {
+        let program = need.emulator().filter(|_| self.uses_apt())?;
+        let wanted: Vec<_> = need.packages(Manager::Apt).collect();
         let whole = (self.apt.simulate(&wanted)).filter(|it| !it.removed.is_empty())?;
-        let package =
-            (EMULATORS.iter()).find(|&name| whole.installed.iter().any(|it| it == name))?;
-        let dependencies = self.apt.dependencies(package)?;
+        let is_wanted = |name: &&String| wanted[0].split(' ').any(|word| word == *name);
+        let package = whole.installed.iter().find(is_wanted)?.clone();
+        let dependencies = self.apt.dependencies(&package)?;
         let dependencies = dependencies.iter().map(String::as_str);
         let needed = Vec::from_iter(dependencies.filter(|it| !it.starts_with(QEMU_EXTRAS)));
         let libraries = self.apt.simulate(&needed)?;
-        libraries.removed.is_empty().then(|| Unpacking {
-            package: package.to_string(),
+        libraries.removed.is_empty().then_some(Unpacking {
+            program,
+            package,
             libraries: libraries.installed,
             spared: whole.removed,
         })

@@ -7,8 +7,13 @@ use std::path::Path;
 use super::Work;
 use crate::workspace;
 
-/// What the grader names when it lacks something that an archive's outside does not show.
-const ADVICE: [(&str, Work); 2] = [
+/// What the grader names when it lacks something that only the suite, or an archive's inside, shows.
+const ADVICE: [(&str, Work); 7] = [
+    ("qemu-system-aarch64 is not", Work::BootArm),
+    ("qemu-system-riscv32 is not", Work::BootRv32),
+    ("qemu-system-x86_64 is not", Work::BootX86),
+    ("gcc-aarch64-linux-gnu", Work::BuildArm),
+    ("gcc-x86-64-linux-gnu", Work::BuildX86),
     ("rustup target add", Work::BuildRustLab),
     ("libarchive-tools", Work::Unpack),
 ];
@@ -22,7 +27,7 @@ pub fn evident_work(submission: &Path) -> Vec<Work> {
         let is_c = |file: &Path| file.extension().is_some_and(|end| end == "c");
         work.extend(is_rust.then_some(Work::BuildRustLab));
         work.extend((!is_rust || files.iter().any(|file| is_c(file))).then_some(Work::BuildC));
-    } else if submission.is_file() && !is_elf(submission) {
+    } else if submission.is_file() && !is_kernel(submission) {
         work.push(Work::BuildC);
     }
     work
@@ -36,10 +41,13 @@ pub fn advised_work(complaint: &str) -> impl Iterator<Item = Work> {
     given.map(|&(_, work)| work)
 }
 
-fn is_elf(path: &Path) -> bool {
+fn is_kernel(path: &Path) -> bool {
     let mut magic = [0; 4];
     let read = File::open(path).and_then(|mut file| file.read_exact(&mut magic));
-    read.is_ok() && magic == *b"\x7fELF"
+    let is_raw = path
+        .extension()
+        .is_some_and(|end| end == "img" || end == "bin");
+    is_raw || read.is_ok() && magic == *b"\x7fELF"
 }
 
 #[cfg(test)]

@@ -124,6 +124,31 @@ fn a_newer_part_of_qemu_is_left_alone() {
 }
 
 #[test]
+fn each_board_gets_its_own_emulator_and_shares_the_libraries() {
+    let arm = "qemu-system-arm; 1:7.2; Depends: libfdt1, qemu-system-common";
+    let backport = "qemu-utils; 1:10.0; Breaks: qemu-system-common (<< 1:8)";
+    let Some(system) = system(&[DEBIAN_12, &[arm]].concat(), &[backport]) else {
+        return;
+    };
+    let complaint = "qemu-system-aarch64 is not on the PATH, and qemu-system-riscv32 is not";
+    let work: Vec<_> = advised_work(complaint).collect();
+    let needs = needs::NEEDS.iter();
+    let plan = system.host.plan(&Missing {
+        programs: needs.filter(|it| work.contains(&it.work[0])).collect(),
+        ..Missing::default()
+    });
+    assert!(commands(&plan)[0].ends_with("--no-remove libfdt1 qemu-system-data"));
+    let unpacked: Vec<_> = plan.steps[1..].iter().map(|it| &it.words[2..]).collect();
+    assert_eq!(
+        unpacked,
+        [
+            ["qemu-system-misc", "qemu-system-riscv32"],
+            ["qemu-system-arm", "qemu-system-aarch64"]
+        ]
+    );
+}
+
+#[test]
 fn a_removal_is_the_last_resort_and_is_named() {
     let Some(mut system) = system(DEBIAN_12, &["rustc; 1.63"]) else {
         return;
