@@ -4,6 +4,7 @@
 //! interface. `docs/architecture.md` describes the stages, each of which is a module here.
 
 mod autograder;
+mod board;
 mod build;
 mod cause;
 mod class;

@@ -58,7 +58,7 @@ impl<'a> Plan<'a> {
             handout,
             spec,
             sandbox,
-            cross: Cross::installed(),
+            cross: Cross::installed(spec.board),
             rust: None,
             parallel,
             remedies: Vec::new(),

@@ -1,4 +1,4 @@
-//! The RISC-V C toolchains of this machine, offered to a build under every usual prefix.
+//! This machine's C toolchains for a board, offered to a build under every usual prefix.
 //!
 //! A folder of small wrappers comes first on the build's `PATH`. That works whatever the
 //! Makefile calls its variables, and lets us add compiler flags after its own.
@@ -10,22 +10,9 @@ use std::path::{Path, PathBuf};
 
 use super::shim::{quote, script};
 use super::site::Site;
+use crate::board::{Board, Compilers};
 use crate::error::{Error, Result};
 use crate::sandbox::Tool;
-
-/// Distributions build this one to make position-independent code unless told not to.
-const DISTRIBUTION: &str = "riscv64-linux-gnu-";
-
-const PREFIXES: [&str; 8] = [
-    DISTRIBUTION,
-    "riscv64-unknown-linux-gnu-",
-    "riscv64-linux-musl-",
-    "riscv64-unknown-linux-musl-",
-    "riscv64-unknown-elf-",
-    "riscv64-elf-",
-    "riscv64-none-elf-",
-    "riscv-none-elf-",
-];
 
 const COMPILERS: [&str; 3] = ["gcc", "g++", "cpp"];
 #[rustfmt::skip]
@@ -33,19 +20,9 @@ const UTILITIES: [&str; 11] = [
     "as", "ld", "ld.bfd", "ar", "ranlib", "nm", "objcopy", "objdump", "readelf", "size", "strip",
 ];
 
-pub const INSTALL: &str = "Install one: `sudo apt-get install gcc-riscv64-linux-gnu` \
-    (g++-riscv64-linux-gnu for C++), `sudo dnf install gcc-riscv64-linux-gnu`, \
-    `sudo pacman -S riscv64-linux-gnu-gcc` or `brew install riscv64-elf-gcc`.";
-
-/// Programs that a default target may go on to start, and what a note calls them.
-/// Each is replaced by a script that only records the call: QEMU would never end, and neither
-/// program is needed to compile.
-const SKIPPED: [(&str, &str); 2] = [("qemu-system-riscv64", "QEMU"), ("docker", "Docker")];
-
-/// What makes Clang take the place of a RISC-V GCC. The Makefile's own flags come later, and win.
-const CLANG_AS_GCC: &str = "--target=riscv64-unknown-elf -march=rv64gc -mcmodel=medany -mno-relax \
-    -Qunused-arguments -Wno-error=implicit-function-declaration -Wno-error=int-conversion \
-    -Wno-error=implicit-int -Wno-error=incompatible-function-pointer-types";
+/// What Clang needs to accept the code that GCC does. The Makefile's own flags come later, and win.
+const CLANG_AS_GCC: &str = "-Qunused-arguments -Wno-error=implicit-function-declaration \
+    -Wno-error=int-conversion -Wno-error=implicit-int -Wno-error=incompatible-function-pointer-types";
 
 /// The relocations of Clang's DWARF 5 crash linkers that are older than it, such as binutils 2.40.
 const CLANG_DEBUG: &str = "-gdwarf-4";
@@ -55,7 +32,7 @@ const WRAPPER: &str = include_str!("wrapper.sh");
 /// The versions that a distribution may add to a compiler's name, as in `clang-19`.
 const VERSIONS: std::ops::RangeInclusive<u32> = 8..=30;
 
-/// An installed C compiler for RISC-V.
+/// An installed C compiler.
 #[derive(Clone)]
 pub struct Compiler {
     /// A GCC's prefix. Clang has none.
@@ -103,6 +80,7 @@ impl Compiler {
 }
 
 pub struct Cross {
+    pub board: Board,
     /// The default GCC of each installed prefix or, where there is none, a Clang.
     toolchains: Vec<Compiler>,
     /// The compiler to use whichever prefix the build names, once the usual one has failed.
@@ -110,16 +88,27 @@ pub struct Cross {
 }
 
 impl Cross {
-    pub fn installed() -> Cross {
+    pub fn installed(board: Board) -> Cross {
+        let usual = &board.about().compilers;
         let find = |prefix| Compiler::find(Some(prefix), String::new());
-        let mut toolchains: Vec<_> = PREFIXES.into_iter().filter_map(find).collect();
-        if toolchains.is_empty() {
+        let mut toolchains: Vec<_> = usual.prefixes.iter().copied().filter_map(find).collect();
+        if toolchains.is_empty() && usual.clang.is_some() {
             toolchains.extend(Compiler::versions(None).next());
         }
         Cross {
+            board,
             toolchains,
             insisted: None,
         }
+    }
+
+    pub fn usual(&self) -> &'static Compilers {
+        &self.board.about().compilers
+    }
+
+    /// Whether `prefix` is that of a 32-bit toolchain, on a board that has both kinds.
+    fn is_narrow(&self, prefix: &str) -> bool {
+        (self.usual().narrowing.as_ref()).is_some_and(|it| prefix.starts_with(it.prefix))
     }
 
     /// The GCC of each installed prefix.
@@ -144,7 +133,8 @@ impl Cross {
         if seen.is_empty() {
             return Vec::new();
         }
-        let prefixes = PREFIXES.into_iter().map(Some).chain([None]);
+        let prefixes = self.usual().prefixes.iter().copied().map(Some);
+        let prefixes = prefixes.chain(self.usual().clang.map(|_| None));
         let is_new = |compiler: &Compiler| {
             seen.push(real(compiler));
             !seen[..seen.len() - 1].contains(&real(compiler))
@@ -159,18 +149,21 @@ impl Cross {
     pub fn rule_out_clang(&self, home: &Path) -> Result<()> {
         match self.used(home).find(|(_, used, _)| used.prefix.is_none()) {
             Some((name, ..)) => Err(Error::Host(format!(
-                "the build needs {name}, and fails with Clang in its place.\n{INSTALL}"
+                "the build needs {name}, and fails with Clang in its place.\n{}",
+                self.usual().how_to_install
             ))),
             None => Ok(()),
         }
     }
 
-    /// Whether `name` is a RISC-V tool that no toolchain here can stand in for.
+    /// Whether `name` is a tool for the board that no toolchain here can stand in for.
     pub fn lacks(&self, name: &str) -> bool {
         let mut tools = COMPILERS.iter().chain(&UTILITIES);
         tools.any(|tool| {
             let prefix = name.strip_suffix(tool);
-            prefix.is_some_and(|it| PREFIXES.contains(&it) && self.provider(it, tool).is_none())
+            prefix.is_some_and(|it| {
+                self.usual().prefixes.contains(&it) && self.provider(it, tool).is_none()
+            })
         })
     }
 
@@ -180,7 +173,11 @@ impl Cross {
         let mut nearest: Vec<_> = self.toolchains.iter().collect();
         nearest.sort_by_key(|it| {
             let prefix = it.prefix.unwrap_or_default();
-            (prefix != wanted, is_bare(prefix) != is_bare(wanted))
+            (
+                prefix != wanted,
+                self.is_narrow(prefix) != self.is_narrow(wanted),
+                is_bare(prefix) != is_bare(wanted),
+            )
         });
         // Linker scripts are written for GNU's linker, so it stays even where Clang compiles.
         let serves = |it: &&Compiler| it.prefix.is_some() || COMPILERS.contains(&tool);
@@ -190,10 +187,21 @@ impl Cross {
 
     /// The arguments that make `compiler` behave as `wanted`'s `tool` would.
     fn disguise(&self, compiler: &Compiler, wanted: &str, tool: &str) -> String {
+        let is_wider =
+            self.is_narrow(wanted) && !compiler.prefix.is_some_and(|it| self.is_narrow(it));
+        let narrowing = self.usual().narrowing.as_ref().filter(|_| is_wider);
+        let width = narrowing.map_or("", |it| match tool {
+            "as" => it.assembler,
+            "ld" | "ld.bfd" => it.linker,
+            _ if COMPILERS.contains(&tool) => it.compiler,
+            _ => "",
+        });
         match compiler.prefix {
-            _ if !COMPILERS.contains(&tool) => String::new(),
-            Some(DISTRIBUTION) if wanted != DISTRIBUTION => "-fno-pie -no-pie".into(),
-            Some(_) => String::new(),
+            _ if !COMPILERS.contains(&tool) => width.into(),
+            Some(prefix) if is_distribution(prefix) && !is_distribution(wanted) => {
+                format!("{width} -fno-pie -no-pie")
+            }
+            Some(_) => width.into(),
             None => {
                 let linker = self.provider(wanted, "ld").map(|(_, it)| quote(it));
                 let linker = linker.map_or(String::new(), |it| format!("--ld-path={it}"));
@@ -202,7 +210,8 @@ impl Cross {
                 } else {
                     ""
                 };
-                format!("{mode} {CLANG_AS_GCC} {CLANG_DEBUG} {linker}")
+                let target = self.usual().clang.unwrap_or_default();
+                format!("{mode} {target} {CLANG_AS_GCC} {CLANG_DEBUG} {linker}")
             }
         }
     }
@@ -212,11 +221,21 @@ impl Cross {
     pub fn write_shims(&self, site: &Site, flags: &[String], dropped: &[&str]) -> io::Result<()> {
         let flags = flags.iter().map(quote).collect::<Vec<_>>().join(" ");
         let mark = |name: &str| format!(": > {}", quote(site.home.join(name)));
-        let strip = self.provider(DISTRIBUTION, "strip");
+        let first_prefix = self.usual().prefixes[0];
+        // Only on `virt` does its address tell a user program from the kernel.
+        let strip = self
+            .provider(first_prefix, "strip")
+            .filter(|_| self.board == Board::Virt);
         let strip = quote(strip.map(|(_, it)| it).unwrap_or_default());
         let wrap = |name: &str, tool: &str, program: PathBuf, first: &str| {
             let Some((kind, last)) = wrapping(tool) else {
-                return symlink(program, site.shims.join(name));
+                return match first {
+                    "" => symlink(program, site.shims.join(name)),
+                    _ => script(
+                        &site.shims.join(name),
+                        &format!("exec {} {first} \"$@\"", quote(program)),
+                    ),
+                };
             };
             let flags = if COMPILERS.contains(&tool) {
                 &flags
@@ -231,7 +250,7 @@ impl Cross {
             );
             script(&site.shims.join(name), &body)
         };
-        for wanted in PREFIXES {
+        for wanted in self.usual().prefixes {
             for tool in COMPILERS.into_iter().chain(UTILITIES) {
                 if let Some((compiler, program)) = self.provider(wanted, tool) {
                     let first = self.disguise(compiler, wanted, tool);
@@ -247,16 +266,16 @@ impl Cross {
                     .map_or(Ok(()), |program| wrap(name, tool, program, first))?;
             }
         }
-        // Handouts call the host's `nm`, which need not be there or know RISC-V.
-        if let Some((_, nm)) = self.provider(DISTRIBUTION, "nm") {
+        // Handouts call the host's `nm`, which need not be there or know the board's processor.
+        if let Some((_, nm)) = self.provider(first_prefix, "nm") {
             symlink(nm, site.shims.join("nm"))?;
         }
-        (SKIPPED.iter()).try_for_each(|(name, _)| script(&site.shims.join(name), &mark(name)))
+        skipped().try_for_each(|(name, _)| script(&site.shims.join(name), &mark(name)))
     }
 
     /// Each compiler's name that left its mark in `home`, and what served under it.
     fn used(&self, home: &Path) -> impl Iterator<Item = (String, &Compiler, PathBuf)> {
-        let names = PREFIXES
+        let names = (self.usual().prefixes)
             .iter()
             .flat_map(|it| COMPILERS.map(|tool| (it, tool)));
         names.filter_map(move |(wanted, tool)| {
@@ -273,11 +292,27 @@ impl Cross {
             .map(|(name, _, program)| (name, name_of(&program)))
             .filter(|(name, used)| name != used && self.insisted.is_none())
             .map(|(name, used)| format!("used {used}, as {name} is not installed"));
-        let skipped = (SKIPPED.iter())
+        let skipped = skipped()
             .filter(|(name, _)| home.join(name).symlink_metadata().is_ok())
             .map(|(_, called)| format!("skipped the build's own call of {called}"));
         stand_ins.chain(skipped).collect()
     }
+}
+
+/// Programs that a default target may go on to start, and what a note calls them.
+/// Each is replaced by a script that only records the call: QEMU would never end, and neither
+/// program is needed to compile.
+fn skipped() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let emulators = Board::ALL.iter().map(|board| board.about().emulator);
+    let emulators = emulators
+        .chain(["qemu-system-i386"])
+        .map(|name| (name, "QEMU"));
+    emulators.chain([("docker", "Docker")])
+}
+
+/// Distributions build their own compilers to make position-independent code unless told not to.
+fn is_distribution(prefix: &str) -> bool {
+    prefix.ends_with("linux-gnu-") && !prefix.contains("unknown")
 }
 
 fn name_of(program: &Path) -> String {

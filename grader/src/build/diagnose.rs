@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::cross::{self, Cross};
+use super::cross::Cross;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Source};
 use crate::sandbox::SYSTEM_PATH;
@@ -131,8 +131,8 @@ pub fn with_tail(message: String, log: &str, copy: &Path) -> Finding {
 pub fn missing_on_host(log: &str, cross: &Cross) -> Result<()> {
     for name in NOT_FOUND.captures_iter(log).map(|it| it[1].to_owned()) {
         if cross.lacks(&name) {
-            let advice = cross::INSTALL;
-            let why = format!("the build needs {name}, and no RISC-V toolchain here has one");
+            let (advice, processor) = (cross.usual().how_to_install, cross.board.about().processor);
+            let why = format!("the build needs {name}, and no {processor} toolchain here has one");
             return Err(Error::Host(format!("{why}.\n{advice}")));
         }
         if EXPECTED.contains(&&*name) && which::which_in(&name, Some(SYSTEM_PATH), "/").is_err() {

@@ -69,7 +69,9 @@ pub fn is_makefile(name: &str) -> bool {
 /// Makes a Makefile that names the folder of the student's own toolchain look on `PATH`.
 pub fn drop_toolchain_folders(lab: &Path) -> io::Result<Option<String>> {
     static FOLDER: LazyLock<Regex> = LazyLock::new(|| {
-        pattern(r#"([\s="'])[/~$][\w/~$(){}.+-]*/(riscv64-[\w-]*(?:elf|gnu|musl)-)"#)
+        pattern(
+            r#"([\s="'])[/~$][\w/~$(){}.+-]*/((?:riscv(?:32|64)|aarch64|i[36]86|x86_64)-[\w-]*(?:elf|gnu|musl)-)"#,
+        )
     });
     let files = texts(lab, is_makefile);
     let names = rewrite(lab, files, |text| FOLDER.replace_all(text, b"$1$2"))?;

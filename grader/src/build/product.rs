@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 
 use super::attempt::{Attempt, Plan};
 use super::{Kernel, diagnose};
+use crate::board::{Board, is_named_as_raw};
 use crate::error::Blame;
 use crate::finding::Finding;
 use crate::sandbox::Sandbox;
@@ -38,7 +39,7 @@ pub fn collect(attempt: &mut Attempt, plan: &Plan) -> Result<Result<Kernel, Find
                 .iter()
                 .any(|(name, _)| lab.join(name) == *path)
     };
-    let made: Vec<_> = executables(lab)
+    let made: Vec<_> = executables(lab, plan.spec.board)
         .filter_map(contained)
         .filter(|path| !kept(path))
         .collect();
@@ -54,7 +55,10 @@ pub fn collect(attempt: &mut Attempt, plan: &Plan) -> Result<Result<Kernel, Find
             }
             return keep(only, copy, plan.sandbox).map(Ok);
         }
-        ([], None) => "the build made no RISC-V executable".into(),
+        ([], None) => format!(
+            "the build made no {} executable",
+            plan.spec.board.about().processor
+        ),
         ([], Some(_)) => format!("the build made no {}", shown(name)),
         _ => format!(
             "the build made no {}, but several programs: {names}",
@@ -72,7 +76,11 @@ pub fn keep(elf: &Path, root: PathBuf, sandbox: &Sandbox) -> Result<Kernel, Trou
         return Err(Trouble::Refused(why));
     }
     let folder = sandbox.scratch()?;
-    let kept = folder.path().join("kernel");
+    let kept = folder.path().join(if is_named_as_raw(elf) {
+        "kernel.img"
+    } else {
+        "kernel"
+    });
     let mut copy = File::create(&kept).or_host(&doing)?;
     let copied = File::open(elf).and_then(|mut file| std::io::copy(&mut file, &mut copy));
     copied.or_host(&doing)?;
@@ -84,7 +92,7 @@ pub fn keep(elf: &Path, root: PathBuf, sandbox: &Sandbox) -> Result<Kernel, Trou
     })
 }
 
-fn executables(lab: &Path) -> impl Iterator<Item = PathBuf> {
+fn executables(lab: &Path, board: Board) -> impl Iterator<Item = PathBuf> {
     let target = lab.join("target");
     let is_intermediate = move |entry: &walkdir::DirEntry| {
         entry.path().starts_with(&target) && INTERMEDIATE.iter().any(|it| entry.file_name() == *it)
@@ -95,13 +103,16 @@ fn executables(lab: &Path) -> impl Iterator<Item = PathBuf> {
     (walk.into_iter())
         .filter_entry(move |entry| !is_intermediate(entry))
         .flatten()
-        .filter(|entry| entry.file_type().is_file() && is_riscv_executable(entry.path()))
+        .filter(move |entry| entry.file_type().is_file() && is_executable(entry.path(), board))
         .map(|entry| entry.into_path())
 }
 
-fn is_riscv_executable(path: &Path) -> bool {
+fn is_executable(path: &Path, board: Board) -> bool {
     let mut header = [0; 20];
     let read = File::open(path).and_then(|mut file| file.read_exact(&mut header));
-    // The type is EXEC or DYN, and the machine is 243.
-    read.is_ok() && matches!(header, [0x7f, b'E', b'L', b'F', .., 2 | 3, 0, 243, 0])
+    let machine = u16::from_le_bytes([header[18], header[19]]);
+    // The type is EXEC or DYN.
+    read.is_ok()
+        && matches!(header, [0x7f, b'E', b'L', b'F', .., 2 | 3, 0, _, _])
+        && board.about().elf_machines.contains(&machine)
 }

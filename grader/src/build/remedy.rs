@@ -133,7 +133,7 @@ pub fn needs_newer_toolchain(error: &Finding, copy: &Path) -> Option<String> {
     };
     let wanted = known.map(|(_, wanted)| *wanted).or_else(counts_repeats)?;
     Some(format!(
-        "the submission needs a newer RISC-V toolchain than any on this machine.\n\
+        "the submission needs a newer toolchain than any on this machine.\n\
          Install {wanted}, or a later version, and put it on the PATH."
     ))
 }

@@ -1,15 +1,17 @@
 //! Tries this machine's build tools on code of our own.
 
 use super::attempt::make;
-use super::cross::{self, Cross};
+use super::cross::Cross;
 use super::diagnose::pattern;
 use super::{Options, build};
+use crate::board::Board;
 use crate::error::{Blame, Error, Result};
 use crate::sandbox::{Job, SYSTEM_PATH, Sandbox, Tool};
 use crate::suite::BuildSpec;
 
+/// Succeeds if the compiler `$0` links a program, given the options `$1`.
 const C_PROGRAM: &str = "echo 'void _start(void) {}' | \
-    \"$0\" -march=rv64imafd -mabi=lp64 -nostdlib -static -x c - -o \"$HOME/trial\" && \
+    \"$0\" $1 -nostdlib -static -x c - -o \"$HOME/trial\" && \
     \"$0\" --version";
 
 /// Succeeds if the compiler `$0` finds the header `$1`.
@@ -34,13 +36,14 @@ pub fn try_make(sandbox: &Sandbox) -> Result<String> {
         .map(first_line)
 }
 
-/// Compiles and links an RV64 program with each installed toolchain.
-pub fn try_gcc(sandbox: &Sandbox) -> Result<String> {
-    let found = try_each(&Cross::installed(), sandbox)?;
+/// Compiles and links a program with each of the board's toolchains.
+pub fn try_gcc(sandbox: &Sandbox, board: Board) -> Result<String> {
+    let found = try_each(&Cross::installed(board), sandbox)?;
     match found.is_empty() {
         true => Err(Error::Host(format!(
-            "no GCC for RISC-V.\n{}",
-            cross::INSTALL
+            "no GCC for {}.\n{}",
+            board.about().processor,
+            board.about().compilers.how_to_install
         ))),
         false => Ok(found.join("\n")),
     }
@@ -48,7 +51,7 @@ pub fn try_gcc(sandbox: &Sandbox) -> Result<String> {
 
 pub fn try_each(cross: &Cross, sandbox: &Sandbox) -> Result<Vec<String>> {
     let try_one = |gcc: &Tool| {
-        with_tool(gcc, C_PROGRAM, "", sandbox)
+        with_tool(gcc, C_PROGRAM, cross.usual().trial, sandbox)
             .map(first_line)
             .map_err(|why| {
                 let advice = "If it needs files from other folders, name them with --expose DIR.";
@@ -103,9 +106,14 @@ pub fn rule_out_library(log: &str, cross: &Cross, sandbox: &Sandbox) -> Result<(
     if (cross.compilers()).any(|gcc| with_tool(gcc, INCLUDE, header, sandbox).is_ok()) {
         return Ok(());
     }
+    let packages = match cross.board {
+        Board::Virt => "`gcc-riscv64-linux-gnu` with `libc6-dev-riscv64-cross`",
+        _ => "the C library's headers for that processor",
+    };
     Err(Error::Host(format!(
-        "the build needs <{header}>, and no RISC-V toolchain here has a C library.\n\
-         Install `gcc-riscv64-linux-gnu` with `libc6-dev-riscv64-cross`, or a toolchain with newlib."
+        "the build needs <{header}>, and no {} toolchain here has a C library.\n\
+         Install {packages}, or a toolchain with newlib.",
+        cross.board.about().processor
     )))
 }
 

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use super::build::BuildArgs;
 use super::select::SuiteArgs;
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
 use crate::grade::Grader;
 use crate::machine::{Firmware, Qemu};
 use crate::sandbox::{SandboxArgs, default_jobs};
 
 #[derive(clap::Args)]
 pub struct BootArgs {
-    /// A folder, an archive (zip, tar, 7z, rar) or a kernel's ELF file
+    /// A folder, an archive (zip, tar, 7z, rar) or a kernel's ELF file or raw image
     pub submission: PathBuf,
     #[command(flatten)]
     pub suite: SuiteArgs,
@@ -37,8 +37,14 @@ impl BootArgs {
         };
         let reading = format_args!("cannot read {}", self.submission.display());
         self.submission.metadata().or_usage(reading)?;
+        let board = suite.build.board;
         let firmware = match &self.firmware {
             None => Firmware::Witness,
+            Some(_) if board.bare().is_some_and(|bare| !bare.has_modes) => {
+                let why =
+                    format!("--firmware names an SBI firmware, and the board `{board}` has none");
+                return Err(Error::Usage(why));
+            }
             Some(name) if name.as_os_str() == "stock" => Firmware::Stock,
             Some(path) => {
                 let reading = format_args!("cannot read the firmware {}", path.display());
@@ -48,7 +54,7 @@ impl BootArgs {
         };
         work(Grader {
             suite: &suite,
-            qemu: &Qemu::find()?,
+            qemu: &Qemu::find(board)?,
             sandbox: &self.sandbox.open()?,
             firmware: &firmware,
             build: &self.build.options(),

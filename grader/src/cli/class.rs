@@ -63,7 +63,7 @@ impl Class {
         if marking.roster.is_some() && self.marking.roster.is_none() {
             console::warn("note: without --roster, the last run's roster is used");
         }
-        let (qemu, sandbox) = (Qemu::find()?, self.sandbox.open()?);
+        let (qemu, sandbox) = (Qemu::find(suite.build.board)?, self.sandbox.open()?);
         let clues = Clues {
             layout: self.layout,
             roster: marking.roster.as_ref(),

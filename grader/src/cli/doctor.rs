@@ -27,8 +27,9 @@ impl Doctor {
         if languages.rust {
             console::say("The last check builds a Rust kernel, which can take a minute.\n");
         }
-        let needs = suite.map(|it| it.build.needs).unwrap_or_default();
-        let checks = doctor::examine(&self.sandbox, languages, &needs)?.inspect(print);
+        let build = suite.map(|it| it.build).unwrap_or_default();
+        let checks =
+            doctor::examine(&self.sandbox, languages, &build.needs, build.board)?.inspect(print);
         let is_fatal = |check: &Check| check.outcome.is_err() && check.only_for.is_none();
         if checks.filter(is_fatal).count() > 0 {
             console::say("\nThis machine cannot grade yet.");

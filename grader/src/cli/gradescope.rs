@@ -34,6 +34,13 @@ pub struct Gradescope {
 impl Gradescope {
     pub fn run(self) -> Result<Exit> {
         let suite = suite::load(&self.suite)?;
+        if suite.build.board.bare().is_some() {
+            let why = "the zip carries QEMU and compilers for the board `virt` only";
+            return Err(Error::Usage(format!(
+                "{why}, and this suite is for `{}`",
+                suite.build.board
+            )));
+        }
         self.check_arguments()?;
         let cannot_write = format!("cannot write {}", self.out.display());
         report::check_writable(&self.out).or_usage(&cannot_write)?;

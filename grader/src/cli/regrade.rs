@@ -61,7 +61,7 @@ impl Regrade {
                 let grading = Grading {
                     suite: &suite,
                     call: call(&named, &suite, &options),
-                    qemu: &Qemu::find()?,
+                    qemu: &Qemu::find(suite.build.board)?,
                     sandbox: &self.sandbox.open()?,
                     jobs: self.jobs,
                 };

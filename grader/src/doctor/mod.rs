@@ -2,6 +2,7 @@
 
 mod qemu;
 
+use crate::board::Board;
 use crate::build;
 use crate::error::{Error, Result};
 use crate::sandbox::{Sandbox, SandboxArgs};
@@ -42,13 +43,14 @@ impl Languages {
     }
 }
 
-type Trial = fn(&Sandbox) -> Result<String>;
+type Trial = fn(&Sandbox, Board) -> Result<String>;
 
 /// Each check is made only when the iterator comes to it, so that it can be shown at once.
 pub fn examine(
     args: &SandboxArgs,
     languages: Languages,
     needs: &[String],
+    board: Board,
 ) -> Result<impl Iterator<Item = Check>> {
     let opened = args.open();
     let first = Check {
@@ -73,7 +75,7 @@ pub fn examine(
     let check = move |(name, only_for, trial): (_, _, Trial)| Check {
         name,
         only_for,
-        outcome: trial(&sandbox),
+        outcome: trial(&sandbox, board),
     };
     Ok([first]
         .into_iter()
@@ -85,17 +87,19 @@ pub fn examine(
 fn trials(languages: Languages) -> [(&'static str, Option<&'static str>, Trial); 6] {
     let for_c = (!languages.c).then_some("C submissions");
     let rust: (_, _, Trial) = match languages.rust {
-        true => ("Rust", None, build::try_rust),
-        false => ("Rust", Some("cargo submissions"), |_| {
+        true => ("Rust", None, |sandbox, _| build::try_rust(sandbox)),
+        false => ("Rust", Some("cargo submissions"), |_, _| {
             Err(Error::Host("add --rust to try it".into()))
         }),
     };
     [
-        ("temporary files", None, room),
+        ("temporary files", None, |sandbox, _| room(sandbox)),
         ("QEMU", None, qemu::try_out),
-        ("make", for_c, build::try_make),
+        ("make", for_c, |sandbox, _| build::try_make(sandbox)),
         ("C compiler", for_c, build::try_gcc),
-        ("rar", Some("rar archives"), |_| submission::rar_program()),
+        ("rar", Some("rar archives"), |_, _| {
+            submission::rar_program()
+        }),
         rust,
     ]
 }

@@ -10,6 +10,7 @@ mod live;
 mod other_lab;
 mod plan;
 mod provenance;
+mod ready_built;
 mod saved;
 mod shrink;
 mod snapshots;
@@ -86,6 +87,14 @@ impl Grader<'_> {
                 (attempt::results(runs), logs)
             }
             Err(finding) => (score::all_failed(self.suite, &finding), Vec::new()),
+        };
+        let is_ready_built = build
+            .kernel
+            .as_ref()
+            .is_ok_and(|it| it.root.as_os_str().is_empty());
+        let judged = match is_ready_built && !logs.is_empty() {
+            true => ready_built::excuse(self.suite, judged),
+            false => judged,
         };
         let judged = other_lab::set_aside(self.suite, &build.resembles, judged);
         let mut graded = score::grade(self.suite, &name, judged, logs);

@@ -1,4 +1,4 @@
-//! The kernel's ELF file: whether QEMU can boot it, and where its symbols land in memory.
+//! The kernel's file: whether QEMU can boot it, and where its symbols land in memory.
 
 use std::mem::offset_of;
 use std::ops::Range;
@@ -8,6 +8,8 @@ use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{Architecture, LittleEndian, Object, ObjectKind, ObjectSymbol, SymbolKind, elf};
 
 use super::symbols::Symbols;
+use super::{bare, raw};
+use crate::board::{Bare, Board, Image, is_named_as_raw};
 use crate::build::Disk;
 use crate::error::{Blame, Result};
 use crate::ids::Address;
@@ -16,7 +18,9 @@ use crate::suite::{Mode, Run, TaskNames};
 
 pub(super) type Elf<'data> = ElfFile64<'data, LittleEndian>;
 
+#[derive(Default)]
 pub struct Kernel {
+    pub(super) board: Board,
     pub(super) path: PathBuf,
     pub(super) bytes: Vec<u8>,
     pub(super) symbols: Symbols,
@@ -52,6 +56,8 @@ pub enum NotAKernel {
     NotAtStart(Address),
     #[error("two parts of the kernel are linked to load at {0}")]
     Overlap(Address),
+    #[error("the file is no kernel for the board `{0}`: {1}")]
+    ForBoard(Board, String),
 }
 
 impl NotAKernel {
@@ -66,6 +72,9 @@ impl NotAKernel {
             }
             Self::NotAtStart(_) => {
                 "this suite boots the kernel without an SBI firmware, as `-bios none` does"
+            }
+            Self::ForBoard(..) => {
+                "hand in the source folder, an archive of it, the linked ELF file or its raw image"
             }
             _ => "hand in the source folder, an archive of it, or the linked RISC-V `vmlinux`",
         }
@@ -90,7 +99,35 @@ impl Kernel {
         let reading = format!("cannot read {}", path.display());
         let path = path.canonicalize().or_usage(&reading)?;
         let bytes = std::fs::read(&path).or_usage(&reading)?;
-        Ok(Kernel::parse(path, bytes, run, tasks))
+        let is_raw =
+            is_named_as_raw(&path) && !bytes.is_empty() && !bytes.starts_with(&elf::ELFMAG);
+        Ok(match run.setup.board.bare() {
+            Some(bare) => Kernel::for_bare_board(path, bytes, run, bare),
+            None if is_raw => Kernel::parse(path, raw::as_elf(&bytes, run), run, tasks),
+            None => Kernel::parse(path, bytes, run, tasks),
+        })
+    }
+
+    fn for_bare_board(
+        path: PathBuf,
+        bytes: Vec<u8>,
+        run: &Run,
+        bare: &Bare,
+    ) -> Result<Kernel, NotAKernel> {
+        let board = run.setup.board;
+        let image = Image::read(&path, &bytes, board);
+        let launch = image.and_then(|image| (bare.load)(&image, &bare::wishes(run, "default")));
+        launch.map_err(|why| NotAKernel::ForBoard(board, why))?;
+        Ok(Kernel {
+            board,
+            path,
+            bytes,
+            ..Kernel::default()
+        })
+    }
+
+    pub(super) fn image(&self) -> Result<Image<'_>, String> {
+        Image::read(&self.path, &self.bytes, self.board)
     }
 
     pub fn built_in(self, folder: &Path, disks: &[Disk]) -> Self {
@@ -152,6 +189,7 @@ impl Kernel {
             Address(entry)
         ));
         Ok(Kernel {
+            board: Board::Virt,
             symbols: Symbols::find(&file, tasks, physical),
             // Older versions of QEMU take even an empty segment for the kernel's start.
             entry: entry.or((qemu_start != start).then_some(start)),

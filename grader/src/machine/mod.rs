@@ -1,17 +1,21 @@
 //! Boots a kernel under QEMU and records it.
 
+mod bare;
 mod debug;
 mod dwarf;
 mod elf;
 mod firmware;
 mod inlined;
 mod layout;
+mod monitor;
 mod places;
 mod pty;
 mod qemu;
+mod raw;
 mod record;
 mod series;
 mod sites;
+mod standstill;
 mod symbols;
 mod table;
 mod tape;
@@ -21,7 +25,7 @@ use std::time::Duration;
 
 pub use elf::Kernel;
 pub use firmware::{Audience, Firmware};
-pub use qemu::{HOW_TO_INSTALL, Machine, Qemu};
+pub use qemu::{Machine, Qemu};
 
 use crate::error::{Blame, Result};
 

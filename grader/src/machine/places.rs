@@ -3,17 +3,16 @@
 use std::path::Path;
 
 use addr2line::gimli;
-use object::{Object, ObjectSection, ObjectSymbol, SymbolKind};
+use object::{File, Object, ObjectSection, ObjectSymbol, Symbol, SymbolKind};
 
 use super::Kernel;
-use super::elf::Elf;
 use crate::ids::Address;
 use crate::recording::Place;
 use crate::submission::normal;
 
 pub(super) type Reader<'data> = gimli::EndianSlice<'data, gimli::LittleEndian>;
 
-pub(super) fn load_dwarf<'data>(file: &Elf<'data>) -> Option<gimli::Dwarf<Reader<'data>>> {
+pub(super) fn load_dwarf<'data>(file: &impl Object<'data>) -> Option<gimli::Dwarf<Reader<'data>>> {
     let section = |id: gimli::SectionId| {
         let data = file
             .section_by_name(id.name())
@@ -26,16 +25,13 @@ pub(super) fn load_dwarf<'data>(file: &Elf<'data>) -> Option<gimli::Dwarf<Reader
 impl Kernel {
     /// The places of those `addresses` that lie in the kernel's code.
     pub(super) fn places(&self, addresses: &[Address]) -> Vec<(Address, Place)> {
-        let Ok(file) = Elf::parse(&self.bytes[..]) else {
+        let Ok(file) = File::parse(&self.bytes[..]) else {
             return Vec::new();
         };
         let lines = load_dwarf(&file).and_then(|dwarf| addr2line::Context::from_dwarf(dwarf).ok());
         let place = |address: Address| {
-            // Before paging is on, a kernel runs where it was loaded, not where it was linked.
-            let linked = [address.0, address.0.wrapping_add(self.link_offset)];
-            let (linked, function) = linked
-                .into_iter()
-                .find_map(|at| Some((at, function_at(&file, at)?)))?;
+            let (linked, function) = self.function_around(&file, address.0)?;
+            let function = function.name().ok()?;
             let line = lines
                 .as_ref()
                 .and_then(|lines| lines.find_location(linked).ok()?);
@@ -52,6 +48,24 @@ impl Kernel {
         addresses.iter().copied().filter_map(place).collect()
     }
 
+    /// For each address, the start of the function around it, or else the address itself.
+    pub(super) fn function_starts(&self, addresses: &[u64]) -> Vec<u64> {
+        let file = File::parse(&self.bytes[..]).ok();
+        let start = |address| Some(self.function_around(file.as_ref()?, address)?.1.address());
+        (addresses.iter().map(|&at| start(at).unwrap_or(at))).collect()
+    }
+
+    /// Also returns the address as it was linked. Before paging is on, a kernel runs where it was
+    /// loaded.
+    fn function_around<'a>(
+        &self,
+        file: &'a File<'a>,
+        address: u64,
+    ) -> Option<(u64, Symbol<'a, 'a>)> {
+        let mut linked = [address, address.wrapping_add(self.link_offset)].into_iter();
+        linked.find_map(|at| Some((at, function_at(file, at)?)))
+    }
+
     pub(super) fn shorten(&self, file: &str) -> String {
         let tidy = normal(Path::new(file));
         let relative = self
@@ -63,7 +77,7 @@ impl Kernel {
 }
 
 /// The function around `address`, or else the assembly label before it.
-fn function_at<'data>(file: &Elf<'data>, address: u64) -> Option<&'data str> {
+fn function_at<'a>(file: &'a File<'a>, address: u64) -> Option<Symbol<'a, 'a>> {
     let section = file.sections().find(|section| {
         section.kind() == object::SectionKind::Text
             && address
@@ -78,7 +92,5 @@ fn function_at<'data>(file: &Elf<'data>, address: u64) -> Option<&'data str> {
                 .is_ok_and(|name| !name.is_empty() && !name.starts_with(['$', '.']))
     });
     // Linker scripts put markers such as `_stext` at the same address as the first function.
-    let best =
-        candidates.max_by_key(|symbol| (symbol.address(), symbol.kind() == SymbolKind::Text));
-    best?.name().ok()
+    candidates.max_by_key(|symbol| (symbol.address(), symbol.kind() == SymbolKind::Text))
 }

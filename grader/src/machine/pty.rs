@@ -29,8 +29,16 @@ pub struct Child {
 impl Child {
     /// `command` must come from `sandbox`, which makes it close the terminals that rexpect leaks
     /// to later children, and die with the calling thread.
-    pub fn spawn(mut command: Command, sandbox: &Sandbox, scratch: &Scratch) -> io::Result<Child> {
-        let complaints = tempfile::tempfile_in(scratch.path())?;
+    pub fn spawn(command: Command, sandbox: &Sandbox, scratch: &Scratch) -> io::Result<Child> {
+        Child::spawn_with(command, sandbox, tempfile::tempfile_in(scratch.path())?)
+    }
+
+    /// The same, with its standard error going to `complaints`.
+    pub fn spawn_with(
+        mut command: Command,
+        sandbox: &Sandbox,
+        complaints: File,
+    ) -> io::Result<Child> {
         command.stderr(complaints.try_clone()?);
         let parent = getpid();
         // rexpect keeps the child's pid to itself, so the child tells us.
@@ -73,6 +81,11 @@ impl Child {
         self.master
             .async_io(tokio::io::Interest::READABLE, read)
             .await
+    }
+
+    /// `bytes` must be few enough for the terminal to take them at once.
+    pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        self.master.get_ref().write_all(bytes)
     }
 
     /// Waits for a child that has closed the terminal. Returns its exit code, unless a signal

@@ -8,31 +8,22 @@ use std::process::Command;
 use super::firmware::Audience;
 use super::layout::Layout;
 use super::{Firmware, Kernel, firmware};
+use crate::board::Board;
 use crate::error::{Blame, Error, Result};
 use crate::recording::Table;
 use crate::sandbox::{Job, Sandbox, Scratch, Tool};
 use crate::suite::{Limits, Run};
 
-const PROGRAM: &str = "qemu-system-riscv64";
-
-pub const HOW_TO_INSTALL: &str = "\
-install QEMU 7.1 or later:
-  Debian, Ubuntu   sudo apt-get satisfy 'qemu-system-riscv | qemu-system-misc (>= 1:7.1)'
-  Ubuntu 22.04     build it, as docs/install.md shows
-  Fedora           sudo dnf install qemu-system-riscv
-  Arch             sudo pacman -S qemu-system-riscv
-  macOS            brew install qemu";
-
 /// No network, monitor, display or other device that reaches the host.
-const BARE: &str = "-machine virt -nodefaults -no-user-config -display none -monitor none \
-                    -nic none -no-reboot";
+pub(super) const NOTHING_OF_THE_HOST: &str =
+    "-nodefaults -no-user-config -display none -monitor none -nic none -no-reboot";
 /// The port on which our firmware sends, in the last virtio slot. The firmware emulates the
 /// kernel's UART.
 const LINK: &str = "-global virtio-mmio.force-legacy=true -global virtio-mmio.ioeventfd=off \
                     -device virtio-serial-device,bus=virtio-mmio-bus.7,max_ports=2 \
                     -device virtserialport,chardev=console,nr=1";
 /// Room for translated code, in MiB. QEMU's default is a gigabyte.
-const CODE_CACHE_MIB: u64 = 64;
+pub(super) const CODE_CACHE_MIB: u64 = 64;
 
 #[derive(Clone, Debug)]
 pub struct Qemu {
@@ -40,12 +31,19 @@ pub struct Qemu {
 }
 
 impl Qemu {
-    pub fn find() -> Result<Qemu> {
-        let missing = || Error::Host(format!("{PROGRAM} is not on the PATH; {HOW_TO_INSTALL}"));
+    pub fn find(board: Board) -> Result<Qemu> {
+        let (program, advice) = (board.about().emulator, board.about().how_to_install);
+        let missing = || Error::Host(format!("{program} is not on the PATH; {advice}"));
         Ok(Qemu {
-            tool: Tool::find(PROGRAM).ok_or_else(missing)?,
+            tool: Tool::find(program).ok_or_else(missing)?,
         })
     }
+}
+
+/// The options by which time follows the instructions, and nothing else comes from the host either.
+pub(super) fn repeatable(run: &Run) -> String {
+    let shift = run.cpu_shift;
+    format!("-icount shift={shift},sleep=off -rtc base=2024-01-01,clock=vm -seed 1")
 }
 
 /// All that is needed to boot one kernel, as often as its testcases ask.
@@ -59,7 +57,7 @@ pub struct Machine<'a> {
 
 impl Machine<'_> {
     pub fn is_witnessed(&self) -> bool {
-        *self.firmware == Firmware::Witness
+        *self.firmware == Firmware::Witness && self.kernel.board == Board::Virt
     }
 
     /// What the firmware knows of the kernel's task table, if it can watch that.
@@ -83,6 +81,9 @@ impl Machine<'_> {
         scratch: &Scratch,
     ) -> Result<Command> {
         let run = &runs[0];
+        if let Some(bare) = self.kernel.board.bare() {
+            return self.bare_command(bare, run, "stdio,signal=off", scratch);
+        }
         if !self.is_witnessed() && !run.setup.is_plain() {
             return Err(Error::Usage(
                 "machine mode, a disk and typed input need tickmark's own firmware".into(),
@@ -129,16 +130,13 @@ impl Machine<'_> {
     fn arguments(&self, run: &Run, bios: &Path, kernel: &Path) -> Vec<OsString> {
         let layout = Layout::new(self.kernel, run);
         let mut options = format!(
-            "{BARE} -smp {} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
+            "-machine virt {NOTHING_OF_THE_HOST} -smp {} -m {}M -accel tcg,tb-size={CODE_CACHE_MIB} \
              -chardev stdio,id=console,signal=off",
             run.harts(),
             layout.memory_mib()
         );
         if self.is_witnessed() {
-            // Time follows the instructions, and nothing else comes from the host either.
-            options += &format!(" -icount shift={},sleep=off", run.cpu_shift);
-            options += " -rtc base=2024-01-01,clock=vm -seed 1 ";
-            options += LINK;
+            options += &format!(" {} {LINK}", repeatable(run));
         } else {
             options += " -serial chardev:console";
         }
@@ -153,8 +151,10 @@ impl Machine<'_> {
 
     /// The shell command with which a person boots `kernel` in real time.
     pub fn by_hand(&self, run: &Run, kernel: &str) -> Option<String> {
+        // The other boards need files that are gone after the run.
+        let program = (self.kernel.board == Board::Virt).then_some(Board::Virt.about().emulator)?;
         let memory = format!("{}M", run.memory_mib);
-        let mut words = vec![PROGRAM, "-machine", "virt", "-nographic", "-m", &memory];
+        let mut words = vec![program, "-machine", "virt", "-nographic", "-m", &memory];
         if let Firmware::Named(path) = self.firmware {
             words.extend(["-bios", path.to_str()?]);
         }

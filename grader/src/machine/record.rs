@@ -26,6 +26,9 @@ impl Machine<'_> {
         limits: Limits,
         mut look: impl FnMut(&Recording) -> ControlFlow<()>,
     ) -> Result<Recording> {
+        if let Some(bare) = self.kernel.board.bare() {
+            return self.record_bare(bare, run, limits, look).await;
+        }
         let scratch = self.sandbox.scratch()?;
         let command = self.command(
             std::slice::from_ref(run),

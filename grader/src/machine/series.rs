@@ -53,6 +53,12 @@ impl Machine<'_> {
 
     async fn boot(&self, series: &mut Series<'_, impl Look>, audience: Audience) -> Result<()> {
         let (first, limits) = (series.recordings.len(), series.limits);
+        if let Some(bare) = self.kernel.board.bare() {
+            let look = |so_far: &Recording| (series.look)(first, so_far).map_break(drop);
+            let recording = self.record_bare(bare, &series.runs[first], limits, look);
+            series.recordings.push(recording.await?);
+            return Ok(());
+        }
         let runs = sharing_a_boot(&series.runs[first..], audience);
         let scratch = self.sandbox.scratch()?;
         let command = self.command(runs, limits, audience, &scratch)?;

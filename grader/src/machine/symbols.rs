@@ -10,6 +10,7 @@ use crate::recording::wire::Table;
 use crate::suite::TaskNames;
 
 /// Physical addresses, for those that the kernel has.
+#[derive(Default)]
 pub(super) struct Symbols {
     pub table: Option<Table>,
     /// Why there is no table, though the suite asks for one.

@@ -8,6 +8,9 @@ use crate::cause::Cause;
 use crate::events::Line;
 use crate::finding::Finding;
 use crate::suite::{Case, LinePattern};
+use crate::text::clip;
+
+const MAX_MESSAGE: usize = 300;
 
 pub struct Lines<'a> {
     expect: &'a [LinePattern],
@@ -51,7 +54,8 @@ impl<'a> Lines<'a> {
         if self.forbidden.is_none() {
             self.forbidden = forbid.iter().find_map(|pattern| {
                 let span = pattern.find(&line.text)?;
-                let message = format!("a line has {pattern}, which must not appear");
+                let message = (own_words(pattern, &line.text))
+                    .unwrap_or_else(|| format!("a line has {pattern}, which must not appear"));
                 let departure = Departure::from(Finding::new(Cause::ForbiddenLine, message));
                 Some(departure.at(line, span, "forbidden").finding)
             });
@@ -109,4 +113,13 @@ impl<'a> Lines<'a> {
             ..departure.finding
         })
     }
+}
+
+/// What the group `message` matches. A test inside the kernel knows best what it has found.
+fn own_words(pattern: &LinePattern, line: &str) -> Option<String> {
+    let LinePattern::Regex(regex) = pattern else {
+        return None;
+    };
+    let words = regex.captures(line)?.name("message")?.as_str();
+    (!words.is_empty()).then(|| clip(words, MAX_MESSAGE))
 }

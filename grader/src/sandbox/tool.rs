@@ -17,6 +17,9 @@ const PARTS: [&str; 7] = [
 /// Package stores, whose programs use files from all over the store.
 const STORES: [&str; 3] = ["/nix/store", "/gnu/store", "/home/linuxbrew/.linuxbrew"];
 
+/// How the names of the cross toolchains' targets begin.
+const TARGETS: [&str; 5] = ["riscv", "aarch64-", "i386-", "i686-", "x86_64-"];
+
 const LIBRARY_PATH: &str = "LD_LIBRARY_PATH";
 
 #[derive(Clone, Debug)]
@@ -71,7 +74,11 @@ fn installation(program: &Path) -> Vec<PathBuf> {
     };
     // A cross toolchain keeps its assembler and linker in a folder named after the target.
     let targets = (prefix.read_dir().into_iter().flatten().flatten())
-        .filter(|entry| entry.file_name().to_string_lossy().starts_with("riscv"))
+        .filter(|entry| {
+            TARGETS
+                .iter()
+                .any(|it| entry.file_name().to_string_lossy().starts_with(it))
+        })
         .map(|entry| entry.path())
         .filter(|folder| folder.join("bin").is_dir());
     let parts = PARTS.iter().map(|part| prefix.join(part));

@@ -6,6 +6,8 @@ use std::path::{Component, Path, PathBuf};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::board::Board;
+
 /// The `build` section of a suite.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -22,7 +24,8 @@ pub struct BuildSpec {
     pub define: Vec<NamePattern>,
     /// C preprocessor switches to turn off, whatever the Makefile or a header says.
     pub undefine: Vec<NamePattern>,
-    /// The ELF file that the build makes, relative to the lab. By default the only one it makes.
+    /// The ELF file or raw image that the build makes, relative to the lab. By default the only ELF
+    /// file that it makes.
     pub kernel: Option<PathBuf>,
     /// Names of compiled files that are part of the handout, and so are not removed as stale.
     pub keep: Vec<NamePattern>,
@@ -49,6 +52,9 @@ pub struct BuildSpec {
     /// The disk images to keep. The loader fills this from the testcases.
     #[serde(skip)]
     pub disks: BTreeSet<PathBuf>,
+    /// What to build for. The loader fills this from the testcases.
+    #[serde(skip)]
+    pub board: Board,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -14,6 +14,7 @@ use super::{
     AfterSleep, AtLeast, Best, BuildSpec, Command, End, LinePattern, Mode, Patterns, Period, Pick,
     Queueing, Refill, RuleName, Spinner, TaskNames, Term, Ties, Virtio,
 };
+use crate::board::Board;
 use crate::cause::Cause;
 use crate::points::Points;
 
@@ -99,6 +100,8 @@ keys! {
         needs: List<String>,
         /// Like `needs`; and a rule of theirs that breaks here costs their points too.
         extends: List<String>,
+        /// The machine, which must be the same in every testcase. The default is `virt`.
+        board: Board,
         /// The kernel command line.
         args: String,
         /// What the kernel's `rand` returns.
@@ -215,7 +218,7 @@ keys! {
     LimitKeys, "limits, such as `seconds: 60`" {
         /// Timer interrupts.
         ticks: NonZeroU64,
-        /// Seconds of the grading machine's CPU time.
+        /// Seconds of the grading machine's CPU time; on a board other than `virt`, of its own clock.
         seconds: NonZeroU64,
         /// Bytes of serial output.
         output_bytes: NonZeroU64,

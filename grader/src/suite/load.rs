@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::board::lacking;
 use super::files::{Files, MAIN, OVERLAY, is_yaml};
 use super::format::{CaseKeys, SuiteFile};
 use super::resolve::{inherit, resolve};
@@ -55,6 +56,10 @@ pub(super) fn assemble(mut files: Files) -> Result<Suite> {
     if cases.is_empty() {
         return Err(yaml.error(None, "the suite has no testcases; list them under `cases:`"));
     }
+    if tasks.is_some() && cases[0].run.setup.board.bare().is_some() {
+        let line = yaml.line_where(|line| line.starts_with("tasks"));
+        return Err(yaml.error(line, &lacking("`tasks`", cases[0].run.setup.board)));
+    }
     let counts = |case: &&Case| case.policy.as_ref().is_some_and(|it| !it.is_round_robin());
     if let Some(case) = cases.iter().find(counts)
         && tasks.as_ref().is_some_and(|it| it.counter.0.is_empty())
@@ -92,6 +97,7 @@ pub(super) fn assemble(mut files: Files) -> Result<Suite> {
     build.overlay = (files.contents.iter())
         .filter_map(|(path, bytes)| Some((path.strip_prefix(OVERLAY).ok()?.into(), bytes.clone())))
         .collect();
+    build.board = cases[0].run.setup.board;
     build.disks = cases
         .iter()
         .filter_map(|case| case.run.setup.disk.clone())
@@ -173,6 +179,12 @@ fn add_cases(
         })?;
         if cases.iter().any(|other| other.name == case.name) {
             return Err(refuse("another testcase has this name"));
+        }
+        let board = |case: &Case| case.run.setup.board;
+        if cases.iter().any(|other| board(other) != board(&case)) {
+            return Err(refuse(
+                "`board` must be the same in every testcase; give it under `defaults`",
+            ));
         }
         let mode = |case: &Case| case.run.setup.starts_in;
         if cases

@@ -1,5 +1,6 @@
 //! Suites and their testcases, checked and with every default filled in.
 
+mod board;
 mod build;
 mod case;
 mod command;
@@ -29,6 +30,7 @@ mod yaml;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+pub use board::trial_run;
 pub use build::{
     Adjustment, BuildLimits, BuildSpec, BuildTool, NamePattern, OtherLab, RustVersion,
 };

@@ -8,7 +8,7 @@ use super::rand::Rand;
 use super::workload::Flaw;
 use super::{
     Case, Command, Drive, End, Length, Limits, Pick, Policy, RuleName, Run, Setup, Stage, Workload,
-    harts, spinner,
+    board, harts, spinner,
 };
 
 const DEFAULT_ROUNDS: u32 = 8;
@@ -40,6 +40,7 @@ pub fn inherit(keys: CaseKeys, defaults: &CaseKeys) -> CaseKeys {
 
 /// `plain` holds the suite's defaults, which describe the run that a saved log comes from.
 pub fn resolve(keys: CaseKeys, plain: &CaseKeys) -> Result<Case, Flaw> {
+    let keys = board::adapt(keys)?;
     let (drive, workloads) = Drive::resolve(&keys)?.unzip();
     Ok(case(keys, plain, drive, workloads.unwrap_or_default())?)
 }
@@ -131,7 +132,8 @@ fn case(
         Some(drive) => drive_conflict(&case, drive),
         None => conflict(&case).or_else(|| spinner::conflict(&case)),
     };
-    match harts::conflict(&case)
+    match board::conflict(&case)
+        .or_else(|| harts::conflict(&case))
         .or(conflict)
         .or_else(|| range_conflict(&case))
     {
@@ -312,7 +314,7 @@ fn conflict(case: &Case) -> Option<String> {
         _ if endless && judges_nothing => {
             "it judges nothing; give it a `policy`, `rules`, `expect` or an `ending`".into()
         }
-        (_, None) if endless => {
+        (_, None) if endless && case.run.setup.board.bare().is_none() => {
             "it would never end; give it `ticks`, `expect` or an `ending`".into()
         }
         _ => return None,

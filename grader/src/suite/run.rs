@@ -119,7 +119,7 @@ impl Default for Run {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub ticks: u64,
-    /// Seconds of this machine's CPU time.
+    /// Seconds of this machine's CPU time; on a board without our firmware, of that board's clock.
     pub seconds: u64,
     pub output_bytes: u64,
 }

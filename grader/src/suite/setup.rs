@@ -1,4 +1,4 @@
-//! How a testcase's machine is set up: the mode that the kernel starts in, a disk, and typed input.
+//! How a testcase's machine is set up: its board, the kernel's first mode, a disk, and typed input.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -8,10 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::build::stays_inside;
 use super::format::CaseKeys;
+use crate::board::Board;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Setup {
+    pub board: Board,
     pub starts_in: Mode,
     /// The disk's image, by its path in the built lab.
     pub disk: Option<PathBuf>,
@@ -45,6 +47,16 @@ pub enum Virtio {
     Legacy,
 }
 
+impl Mode {
+    /// Many a QEMU comes without an SBI firmware for 32-bit RISC-V.
+    pub(super) fn usual_on(board: Board) -> Mode {
+        match board.bare().is_some_and(|bare| bare.has_modes) {
+            true => Mode::MachineMode,
+            false => Mode::SupervisorMode,
+        }
+    }
+}
+
 impl Setup {
     pub const MAX_PROMPT: usize = 64;
     pub const MAX_TYPED: usize = 1024;
@@ -68,9 +80,11 @@ impl Setup {
         };
         let commands = keys.commands.iter().flatten().enumerate();
         let reboots = commands.filter_map(|(place, it)| Some((place, it.killed_after()?)));
+        let board = keys.board.unwrap_or_default();
         let setup = Setup {
+            board,
             reboots: reboots.collect(),
-            starts_in: keys.starts_in.unwrap_or_default(),
+            starts_in: keys.starts_in.unwrap_or(Mode::usual_on(board)),
             disk: keys.disk.clone(),
             virtio: keys.virtio.filter(|_| keys.disk.is_some()),
             prompt: (keys.prompt.clone().filter(|_| !input.is_empty())).unwrap_or_default(),
@@ -97,10 +111,15 @@ impl Setup {
             _ if self.input.iter().any(|line| line.contains('\n')) => {
                 "each item of `input` or `commands` is one line, without a newline".into()
             }
-            _ if uses_ram_above && memory_mib > Setup::MAX_MEMORY_MIB => format!(
-                "in machine mode or with a disk, `memory_mib` is at most {}",
-                Setup::MAX_MEMORY_MIB
-            ),
+            _ if uses_ram_above
+                && self.board == Board::Virt
+                && memory_mib > Setup::MAX_MEMORY_MIB =>
+            {
+                format!(
+                    "in machine mode or with a disk, `memory_mib` is at most {}",
+                    Setup::MAX_MEMORY_MIB
+                )
+            }
             _ => return None,
         })
     }
