@@ -203,6 +203,7 @@ pub fn quote(line: usize, text: &str, part: &str, label: &str, primary: bool) ->
 
 fn wrong_pick() -> Finding {
     Finding {
+        race: Vec::new(),
         cause: None,
         pid: None,
         rule: "pick".into(),
