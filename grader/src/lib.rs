@@ -1,4 +1,4 @@
-//! A test harness and grader for RISC-V teaching kernels.
+//! A test harness and grader for teaching kernels.
 //!
 //! The product is the `tickmark` command; its flags, exit codes and files are the stable
 //! interface. `docs/architecture.md` describes the stages, each of which is a module here.

@@ -142,6 +142,10 @@ fn commands_that_cannot_work_are_refused() {
         ("{type: a, seconds: 0}", "must be above 0"),
         ("{type: a, least_seconds: 61}", "above `least_seconds`"),
         ("{type: a, reboot_after: 60}", "below `seconds`"),
+        (
+            &["{type: a, reboot: true}"; 17].join(", "),
+            "at most 16 times",
+        ),
         ("{expect: a}", "type"),
         ("{type: \"a\\nb\"}", "one line"),
     ] {

@@ -15,7 +15,7 @@ pub struct BootArgs {
     pub submission: PathBuf,
     #[command(flatten)]
     pub suite: SuiteArgs,
-    /// Of the workloads that a testcase generates, run only the one with this seed
+    /// Run only the generated workload or the interleaving of harts that has this seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Run in real time on `stock` OpenSBI, or on this file; machine rules are then not judged

@@ -58,12 +58,7 @@ fn debug(grader: &Grader, case: &Case, submission: &Path) -> Result<Exit> {
     };
     let print = |bytes: &[u8]| events::decoded_lines(bytes).iter().for_each(console::say);
     let machine = grader.machine(&kernel);
-    match machine::block_on(machine.debug(
-        &grader.run_alone(&kernel, case),
-        case.limits,
-        ready,
-        print,
-    ))? {
+    match machine::block_on(machine.debug(&grader.run_alone(&kernel, case), case, ready, print))? {
         Some(Ending::Hang { kind, pc }) => {
             console::say(format_args!(
                 "The run ended at {pc}: {}.",

@@ -31,7 +31,7 @@ use clap::{Parser, Subcommand};
 use crate::console;
 use crate::error::{Exit, Result};
 
-/// Boots a RISC-V teaching kernel under QEMU and grades its scheduler.
+/// Boots a teaching kernel under QEMU and grades it.
 #[derive(Parser)]
 #[command(
     name = "tickmark",

@@ -184,6 +184,7 @@ impl Grader<'_> {
     /// The run that this testcase has when it shares no boot.
     pub fn run_alone(&self, kernel: &Kernel, case: &Case) -> Run {
         match self.machine(kernel).table() {
+            _ if case.run.harts() > 1 => interleavings::runs(case).remove(0),
             _ if case.drive.is_some() => case.with_workload(case.run.workloads[0].clone()).run,
             Some(_) => plan::alone(case).run,
             None => case.run.clone(),

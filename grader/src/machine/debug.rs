@@ -8,7 +8,7 @@ use super::layout::escaped;
 use super::pty::Child;
 use crate::error::{Blame, Error, Result};
 use crate::recording::{Decoder, Ending, Recording};
-use crate::suite::{Limits, Run};
+use crate::suite::{Case, Run};
 
 impl Machine<'_> {
     /// Starts `run` halted, tells `ready` the Unix socket of QEMU's gdb stub, and hands the
@@ -16,18 +16,19 @@ impl Machine<'_> {
     pub async fn debug(
         &self,
         run: &Run,
-        limits: Limits,
+        case: &Case,
         ready: impl FnOnce(&Path),
         mut print: impl FnMut(&[u8]),
     ) -> Result<Option<Ending>> {
         let scratch = self.sandbox.scratch()?;
         let socket = scratch.path().join("gdb");
-        let mut command = self.command(
-            std::slice::from_ref(run),
-            limits,
-            Audience::Person,
-            &scratch,
-        )?;
+        // To send output at once takes instructions, after which the harts would take other turns.
+        let audience = match run.harts() {
+            1 => Audience::Person,
+            _ => Audience::of([case]),
+        };
+        let mut command =
+            self.command(std::slice::from_ref(run), case.limits, audience, &scratch)?;
         let path = escaped(&socket);
         command
             .arg("-chardev")

@@ -1,22 +1,28 @@
-//! One run: reads QEMU until the verdicts are known, the kernel ends, or a limit is reached.
+//! One boot: reads QEMU until the verdicts are known, the kernel ends, or a limit is reached.
+//!
+//! Runs that begin alike share a boot. The firmware saves the machine where they part, and rewinds
+//! it after each. So each gets the very recording that a boot of its own would give.
 
 use std::ops::ControlFlow;
-use std::time::Duration;
 
-use tokio::time::{Instant, timeout};
+use tokio::time::timeout;
 
 use super::Machine;
-use super::firmware::Audience;
+use super::firmware::{Audience, sharing_a_boot};
 use super::pty::Child;
+use super::stopwatch::{POLL, Stopwatch};
 use super::tape::Tape;
 use crate::error::{Blame, Error, Result};
-use crate::recording::{Ending, Recording};
+use crate::recording::{Ending, Recording, Seen};
 use crate::suite::{Limits, Run};
 
-/// How often the time limit is checked when nothing arrives.
-const POLL: Duration = Duration::from_millis(250);
-/// A QEMU that needs this many times its limit to get that much CPU time is being starved.
-const STARVED: u32 = 20;
+/// To sit through so many ticks of a run whose verdict is known costs about as much as a boot.
+const TICKS_OF_A_BOOT: u64 = 200;
+
+/// Is shown the recording of the run with this index at each checkpoint, and at its ending. It
+/// breaks once it has seen enough, and says whether it wants the next run.
+pub trait Look: FnMut(usize, &Recording) -> ControlFlow<bool> {}
+impl<T: FnMut(usize, &Recording) -> ControlFlow<bool>> Look for T {}
 
 impl Machine<'_> {
     /// Boots the kernel, and shows `look` the recording at each checkpoint until it breaks.
@@ -26,41 +32,87 @@ impl Machine<'_> {
         limits: Limits,
         mut look: impl FnMut(&Recording) -> ControlFlow<()>,
     ) -> Result<Recording> {
-        if let Some(bare) = self.kernel.board.bare() {
-            return self.record_bare(bare, run, limits, look).await;
-        }
-        let scratch = self.sandbox.scratch()?;
-        let command = self.command(
-            std::slice::from_ref(run),
+        let look = |_, so_far: &Recording| look(so_far).map_break(|()| false);
+        let series = self.record_series(std::slice::from_ref(run), limits, Audience::Grader, look);
+        Ok(series.await?.remove(0))
+    }
+
+    /// Makes `runs` one after another, in as few boots as it can. Returns a recording of each up to
+    /// the last that `look` wants.
+    pub async fn record_series(
+        &self,
+        runs: &[Run],
+        limits: Limits,
+        audience: Audience,
+        look: impl Look,
+    ) -> Result<Vec<Recording>> {
+        let mut series = Series {
+            runs,
             limits,
-            Audience::Grader,
-            &scratch,
-        )?;
+            look,
+            recordings: Vec::new(),
+            wants_more: true,
+        };
+        while series.wants_more && series.recordings.len() < runs.len() {
+            self.boot(&mut series, audience).await?;
+        }
+        Ok(series.recordings)
+    }
+
+    async fn boot(&self, series: &mut Series<'_, impl Look>, audience: Audience) -> Result<()> {
+        let (first, limits) = (series.recordings.len(), series.limits);
+        if let Some(bare) = self.kernel.board.bare() {
+            let look = |so_far: &Recording| (series.look)(first, so_far).map_break(drop);
+            let recording = self.record_bare(bare, &series.runs[first], limits, look);
+            series.recordings.push(recording.await?);
+            return Ok(());
+        }
+        let runs = sharing_a_boot(&series.runs[first..], audience);
+        let scratch = self.sandbox.scratch()?;
+        let command = self.command(runs, limits, audience, &scratch)?;
         let qemu = Child::spawn(command, self.sandbox, &scratch).or_host("cannot start QEMU")?;
 
-        let mut tape = Tape::new(self, run);
+        let (mut tape, mut saved) = (Tape::new(self, &runs[0]), None);
         let mut clock = Stopwatch::new(limits, self.is_witnessed());
-        let mut buffer = [0; 8192];
+        let (mut buffer, mut begun, mut is_judged) = ([0; 8192], 0, false);
         loop {
             let read = timeout(POLL, qemu.read(&mut buffer)).await.ok();
             let length = read.transpose().or_host("cannot read from QEMU")?;
             for &byte in &buffer[..length.unwrap_or(0)] {
-                if tape.push(byte, limits)? && look(tape.placed()).is_break() {
-                    return Ok(tape.recording);
+                let is_checkpoint = tape.push(byte, limits)?;
+                if tape.decoder.runs() > begun {
+                    if begun > 0 && !std::mem::take(&mut is_judged) && !series.close(tape.clone()) {
+                        return Ok(());
+                    }
+                    let decoder = tape.decoder.clone();
+                    tape = saved.get_or_insert(tape).of(&runs[begun]);
+                    (tape.decoder, begun) = (decoder, begun + 1);
+                    clock.restart(&qemu);
+                } else if !is_judged && series.settles(&mut tape, is_checkpoint) {
+                    is_judged = true;
+                    if begun == 0 {
+                        series.share_start_up(&tape, first + runs.len());
+                    }
+                    let is_last = !(1..runs.len()).contains(&begun) || !series.wants_more;
+                    if is_last || !ends_soon(&tape.recording, limits) {
+                        return Ok(());
+                    }
                 }
-                if tape.recording.ending.is_some() {
-                    return Ok(tape.finish());
-                }
             }
-            if length == Some(0) {
-                return self.exited(&qemu).map(|ending| tape.end(ending));
+            let ending = if length == Some(0) {
+                self.exited(&qemu)?
+            } else if !clock.is_up(&qemu, length.is_some())? {
+                continue;
+            } else if self.is_witnessed() && !tape.decoder.started() {
+                return Err(Error::Host("QEMU never started the firmware".into()));
+            } else {
+                Ending::TimeLimit
+            };
+            if !is_judged {
+                tape.recording.ending = Some(ending);
+                series.close(tape);
             }
-            if clock.is_up(&qemu, length.is_some())? {
-                return match self.is_witnessed() && !tape.decoder.started() {
-                    true => Err(Error::Host("QEMU never started the firmware".into())),
-                    false => Ok(tape.end(Ending::TimeLimit)),
-                };
-            }
+            return Ok(());
         }
     }
 
@@ -77,50 +129,58 @@ impl Machine<'_> {
     }
 }
 
-/// The time limit. On our firmware it is QEMU's CPU time, so a busy host changes no verdict. In
-/// real time a run may take as long as it likes, and the limit is on silence.
-struct Stopwatch {
-    limit: Duration,
-    counts_cpu: bool,
-    waited: Duration,
-    next_check: Duration,
-    last: Instant,
+struct Series<'a, L> {
+    runs: &'a [Run],
+    limits: Limits,
+    look: L,
+    recordings: Vec<Recording>,
+    wants_more: bool,
 }
 
-impl Stopwatch {
-    fn new(limits: Limits, counts_cpu: bool) -> Self {
-        let limit = Duration::from_secs(limits.seconds);
-        Stopwatch {
-            limit,
-            counts_cpu,
-            waited: Duration::ZERO,
-            next_check: limit,
-            last: Instant::now(),
+impl<L: Look> Series<'_, L> {
+    /// Returns whether this run needs no more bytes.
+    fn settles(&mut self, tape: &mut Tape, is_checkpoint: bool) -> bool {
+        let has_ended = tape.recording.ending.is_some();
+        if !is_checkpoint && !has_ended {
+            return false;
         }
+        let answer = (self.look)(self.recordings.len(), tape.placed()).break_value();
+        let is_settled = has_ended || answer.is_some();
+        if is_settled {
+            self.wants_more = answer.unwrap_or(true);
+            self.recordings.push(tape.recording.clone());
+        }
+        is_settled
     }
 
-    fn is_up(&mut self, qemu: &Child, has_printed: bool) -> Result<bool> {
-        // A longer gap means that we were suspended, and QEMU could not go on either.
-        let since = std::mem::replace(&mut self.last, Instant::now());
-        self.waited += (self.last - since).min(POLL * 2);
-        if has_printed && !self.counts_cpu {
-            self.waited = Duration::ZERO;
+    /// Takes a run that will not go on. Returns whether the next is wanted.
+    fn close(&mut self, mut tape: Tape) -> bool {
+        if !self.settles(&mut tape, true) {
+            self.recordings.push(tape.recording);
         }
-        if self.waited < self.next_check {
-            return Ok(false);
+        self.wants_more
+    }
+
+    /// The kernel has not got to where the runs part, so those up to `end` have this recording too.
+    fn share_start_up(&mut self, tape: &Tape, end: usize) {
+        for run in &self.runs[self.recordings.len()..end] {
+            if !self.wants_more || !self.settles(&mut tape.of(run), true) {
+                return;
+            }
         }
-        self.next_check += POLL;
-        // Where the system does not tell, the CPU time is zero and the wait has to do.
-        let cpu = qemu.cpu_time();
-        if !self.counts_cpu || cpu >= self.limit || cpu.is_zero() {
-            return Ok(true);
+    }
+}
+
+/// Whether the firmware is about to go on with the next run.
+fn ends_soon(recording: &Recording, limits: Limits) -> bool {
+    let seen = || recording.reports.iter().map(|it| &it.seen);
+    let ticks = seen().filter(|it| matches!(it, Seen::Tick(_))).count() as u64;
+    match recording.ending {
+        Some(Ending::OutputLimit) => false,
+        Some(_) => true,
+        None => {
+            matches!(seen().next_back(), Some(Seen::Stage | Seen::Done(_)))
+                || limits.ticks < ticks + TICKS_OF_A_BOOT
         }
-        if self.waited >= self.limit.saturating_mul(STARVED) {
-            return Err(Error::Host(format!(
-                "this machine is too busy to grade: QEMU got {cpu:.1?} of CPU time in {:.0?}",
-                self.waited
-            )));
-        }
-        Ok(false)
     }
 }

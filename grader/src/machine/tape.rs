@@ -118,14 +118,4 @@ impl<'a> Tape<'a> {
         tape.recording.run = run.clone();
         tape
     }
-
-    pub fn end(mut self, ending: Ending) -> Recording {
-        self.recording.ending = Some(ending);
-        self.finish()
-    }
-
-    pub fn finish(mut self) -> Recording {
-        self.placed();
-        self.recording
-    }
 }

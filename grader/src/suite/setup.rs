@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::build::stays_inside;
 use super::format::CaseKeys;
 use crate::board::Board;
+use crate::recording::wire::MAX_REBOOTS;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -107,6 +108,9 @@ impl Setup {
             }
             _ if self.typed().len() > Setup::MAX_TYPED => {
                 format!("a testcase types at most {} bytes", Setup::MAX_TYPED)
+            }
+            _ if self.reboots.len() > MAX_REBOOTS => {
+                format!("a testcase reboots at most {MAX_REBOOTS} times")
             }
             _ if self.input.iter().any(|line| line.contains('\n')) => {
                 "each item of `input` or `commands` is one line, without a newline".into()

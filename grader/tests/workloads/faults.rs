@@ -1,5 +1,6 @@
 //! Each fault fails with its cause, and costs what it should.
 
+use crate::ONE_SEED;
 use crate::lab::lab;
 use crate::support::first_cause;
 
@@ -9,7 +10,10 @@ type Expected = (&'static str, &'static str, u64);
 #[track_caller]
 fn check(suite: &str, faults: &[Expected]) {
     let wrong = faults.iter().filter_map(|&(fault, cause, points)| {
-        let result = lab(&format!("FAULT={fault}")).result(&format!("grade lab -s {suite}"), 1);
+        let desk = lab(&format!("FAULT={fault}"));
+        let text = format!("{{version: 3, include: [{suite}], cases: [{ONE_SEED}]}}");
+        desk.write("own.yaml", text);
+        let result = desk.result("grade lab -s own.yaml", 1);
         let (found, score) = (
             first_cause(&result),
             result["score"].as_f64().unwrap() as u64,

@@ -9,3 +9,6 @@ mod faults;
 mod generated;
 mod lab;
 mod variations;
+
+/// For the tests that grade many kernels. Races have tests of their own.
+const ONE_SEED: &str = "{name: three-harts, interleavings: 1}";

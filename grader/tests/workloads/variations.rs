@@ -1,5 +1,6 @@
 //! Each correct way to write a policy passes.
 
+use crate::ONE_SEED;
 use crate::lab::lab;
 
 /// A suite, and the variations of the kernel that must pass it.
@@ -97,7 +98,7 @@ fn all_pass(cases: impl Fn(&str) -> String) {
             desk.write(
                 "own.yaml",
                 format!(
-                    "{{version: 3, include: [{suite}], cases: [{}]}}",
+                    "{{version: 3, include: [{suite}], cases: [{ONE_SEED}, {}]}}",
                     cases(suite)
                 ),
             );

@@ -5,11 +5,13 @@ description: xv6-riscv
 build:
   args: [-B, kernel/kernel, fs.img]
   kernel: kernel/kernel
+  # The listings of the programs are for people to read, and take long to make.
+  variables: {OBJDUMP: 'true'}
   lab: {has: [kernel/proc.c, kernel/trampoline.S]}
   # mkfs runs on the grading machine, and usys.pl writes the system calls.
   needs: [gcc, perl]
   handout:
-    supply: [mkfs/mkfs.c]
+    supply: [mkfs/mkfs.c, README]
     help: It is a checkout of the xv6-riscv that the course starts from.
 
 defaults:
