@@ -26,6 +26,7 @@ static DEPENDENCY: LazyLock<Regex> = LazyLock::new(|| {
     )
 });
 static GIT: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\bgit\s*=\s*["'][^"']*["']"#));
+static PATH: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\bpath\s*=\s*["'][^"']*["']"#));
 static REVISION: LazyLock<Regex> =
     LazyLock::new(|| pattern(r#",?\s*\b(?:rev|branch|tag)\s*=\s*["'][^"']*["']"#));
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\bpackage\s*=\s*["']([\w-]+)"#));
@@ -106,15 +107,13 @@ pub fn redirect(
 ) -> io::Result<String> {
     let handed_out = catalogue_in(vendor);
     let own = catalogue(folders(&site.copy, usize::MAX).filter(|it| is_vendored(it)));
-    let find = |name: &[u8]| {
-        let mut all = handed_out.iter().rev().chain(own.iter().rev());
-        all.find(|((known, _), _)| known.as_bytes() == name)
-            .map(|(_, folder)| folder.clone())
-    };
+    let find = |name: &[u8]| folder_of(name, &handed_out).or_else(|| folder_of(name, &own));
     let manifests = texts(&site.copy, |name| name == "Cargo.toml").filter(|file| {
         !(file.as_ref()).is_ok_and(|(path, _)| path.parent().is_some_and(is_vendored))
     });
-    let changed = rewrite(&site.copy, manifests, |text| without_git(text, find).into())?;
+    let changed = rewrite(&site.copy, manifests, |text| {
+        relocate(text, &GIT, find).into()
+    })?;
     notes
         .extend(changed.map(|it| format!("used vendored crates for the git dependencies of {it}")));
     for folder in lab.ancestors().take_while(|it| it.starts_with(&site.copy)) {
@@ -144,18 +143,42 @@ pub fn redirect(
     Ok(source(vendor) + &patches.collect::<String>())
 }
 
-/// Turns each git dependency that `find` has a folder for into a dependency on that folder.
-fn without_git(manifest: &[u8], find: impl Fn(&[u8]) -> Option<PathBuf>) -> Vec<u8> {
+fn folder_of(name: &[u8], crates: &Catalogue) -> Option<PathBuf> {
+    let mut all = crates.iter().rev();
+    let found = all.find(|((known, _), _)| known.as_bytes() == name);
+    found.map(|(_, folder)| folder.clone())
+}
+
+/// Crates from one git repository name each other by their paths in it. This points those in
+/// `vendor` at each other's folders there.
+pub fn join_siblings(vendor: &Path) -> io::Result<()> {
+    let crates = catalogue_in(vendor);
+    let beside = |name: &[u8]| Some(Path::new("..").join(folder_of(name, &crates)?.file_name()?));
+    let manifests = texts(vendor, |name| name == "Cargo.toml");
+    rewrite(vendor, manifests, |it| relocate(it, &PATH, beside).into()).map(drop)
+}
+
+/// The manifest without its dependencies on the lab's own folders.
+pub fn without_own_packages(manifest: &[u8]) -> Vec<u8> {
+    let keep = |dependency: &Captures| match PATH.is_match(&dependency[0]) {
+        true => Vec::new(),
+        false => dependency[0].to_vec(),
+    };
+    DEPENDENCY.replace_all(manifest, keep).into_owned()
+}
+
+/// Turns each dependency with the key `source` into one on the folder that `find` has for it.
+fn relocate(manifest: &[u8], source: &Regex, find: impl Fn(&[u8]) -> Option<PathBuf>) -> Vec<u8> {
     let local = |dependency: &Captures| {
         let (text, [key]) = dependency.extract();
         let renamed = RENAMED.captures(text);
         let name = renamed.as_ref().map_or(key, |renamed| &renamed[1]);
-        let Some(folder) = find(name).filter(|_| GIT.is_match(text)) else {
+        let Some(folder) = find(name).filter(|_| source.is_match(text)) else {
             return text.to_vec();
         };
         let path = format!("path = {}", quoted(&folder));
         let text = REVISION.replace_all(text, b"");
-        let text = GIT.replace_all(&text, NoExpand(path.as_bytes()));
+        let text = source.replace_all(&text, NoExpand(path.as_bytes()));
         // A revision that came first in an inline table has left its comma.
         String::from_utf8_lossy(&text)
             .replace("{,", "{")
@@ -186,7 +209,9 @@ mod tests {
             ("other = { git = \"u\" }", "other = { git = \"u\" }"),
             ("cpu = { version = \"1\" }", "cpu = { version = \"1\" }"),
         ] {
-            let found = without_git(before.as_bytes(), |it| (it == b"cpu").then(|| "/v".into()));
+            let found = relocate(before.as_bytes(), &GIT, |it| {
+                (it == b"cpu").then(|| "/v".into())
+            });
             assert_eq!(String::from_utf8(found).unwrap(), after);
         }
     }

@@ -6,6 +6,7 @@
 
 mod crates;
 mod downloads;
+mod old_assembly;
 mod precompile;
 mod toolchain;
 
@@ -37,7 +38,9 @@ static STRICT: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"#\[(deny|forbid)\(|implied by `-D warnings`|error\[E0554\]"));
 /// Errors about the language or the library having changed, from rustc and from cargo.
 static OTHER_VERSION: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"error\[E0(557|635|658)\]|`edition\d+` is required|requires rustc|lock file version")
+    pattern(
+        r"error\[E0(053|557|635|658)\]|`edition\d+` is required|requires rustc|lock file version",
+    )
 });
 
 /// A toolchain, with all that it takes from the cache, and what failed attempts have taught.
@@ -66,10 +69,12 @@ impl Rust {
         sandbox: &Sandbox,
     ) -> Result<Rust> {
         let pin = toolchain::pin(lab, &site.copy);
-        let pinned = pin.as_deref().and_then(Toolchain::pinned);
+        let target = toolchain::target(lab, &site.copy);
+        let serves = |pin: &&str| handout.crates.is_empty() || toolchain::takes_overrides(pin);
+        let pinned = (pin.as_deref().filter(serves)).and_then(|it| Toolchain::pinned(it, target));
         let unmet_pin = pin.filter(|_| pinned.is_none());
         let mut rust = Rust {
-            toolchain: pinned.map_or_else(Toolchain::installed, Ok)?,
+            toolchain: pinned.map_or_else(|| Toolchain::installed_for(target), Ok)?,
             lenient: unmet_pin.is_some(),
             unmet_pin,
             core: None,
@@ -87,6 +92,10 @@ impl Rust {
             rust.dependencies = precompile::dependencies(&rust, root, &path, spec, sandbox)?;
         }
         Ok(rust)
+    }
+
+    fn is_too_old(&self, pin: &str) -> bool {
+        self.vendor.is_some() && !toolchain::takes_overrides(pin)
     }
 
     /// The cargo that [`furnish`](Self::furnish) puts at `site`.
@@ -108,8 +117,16 @@ impl Rust {
         let mut notes = Vec::new();
         let number = self.toolchain.number();
         notes.extend(self.unmet_pin.as_ref().map(|pin| {
-            format!("built with Rust {number}, as the pinned {pin} is not installed for RISC-V")
+            let why = match self.is_too_old(pin) {
+                true => "is too old to take the handout's crates",
+                false => "is not installed for RISC-V",
+            };
+            format!("built with Rust {number}, as the pinned {pin} {why}")
         }));
+        if self.toolchain.is_since(old_assembly::SINCE) {
+            let names = old_assembly::modernize(lab)?;
+            notes.extend(names.map(|it| format!("adjusted {it}: Rust {number} has no llvm_asm!")));
+        }
         if self.lenient {
             notes.push(format!(
                 "let Rust {number} accept warnings and nightly features"
@@ -190,7 +207,8 @@ impl Rust {
     fn identity(&self) -> String {
         let toolchain = &self.toolchain;
         let built = toolchain.rustc.metadata().and_then(|it| it.modified()).ok();
-        format!("{:?}", (&toolchain.rustc, &toolchain.version, built))
+        let compiler = (&toolchain.rustc, &toolchain.version, built);
+        format!("{compiler:?} {}", toolchain.target)
     }
 
     /// Reads the output of a failed build. Returns whether another attempt would differ.
@@ -228,16 +246,19 @@ impl Rust {
                 self.toolchain.fetch_command()
             )
         } else if says(&[NO_TARGET, "lld` not found"]) {
-            let install = toolchain::INSTALL;
+            let install = toolchain::install(toolchain::missing_target(log));
             format!("this machine's Rust cannot build for the submission's target.\n{install}")
         } else if says(&["linker `cc` not found"]) {
             "build scripts need a linker for this machine.\nInstall the package `gcc`.".into()
         } else if let Some(pin) = (self.unmet_pin.as_ref()).filter(|_| OTHER_VERSION.is_match(log))
         {
+            let target = self.toolchain.target;
+            let remedy = match self.is_too_old(pin) {
+                true => "Add an entry under `adjust` to the suite, for what has changed.".into(),
+                false => format!("Run `rustup toolchain install {pin} --target {target}`."),
+            };
             format!(
-                "the submission is written for Rust {pin}, and {number} cannot build it.\n\
-                 Run `rustup toolchain install {pin} --target {}`.",
-                self.toolchain.target
+                "the submission is written for Rust {pin}, and {number} cannot build it.\n{remedy}"
             )
         } else if says(&["requires rustc 1.", "` is required\n", "lock file version"]) {
             format!("the submission needs a newer Rust than {number}.\nRun `rustup update`.")

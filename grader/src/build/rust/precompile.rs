@@ -21,6 +21,9 @@ use crate::suite::{BuildLimits, BuildSpec};
 const NAME: &str = "name = \"tickmark-precompiled\"";
 const SECONDS: u32 = 1200;
 
+/// A package with `lto` needs the bitcode of `core`.
+const WITH_BITCODE: &str = "[build]\nrustflags = [\"-Cembed-bitcode=yes\"]\n";
+
 /// The files of a package that decide how its dependencies are compiled.
 const SETTINGS: [&str; 3] = ["Cargo.toml", ".cargo/config", ".cargo/config.toml"];
 
@@ -29,34 +32,40 @@ type Files = Vec<(PathBuf, Vec<u8>)>;
 /// A sysroot with `core` and `alloc`, for a toolchain that has only their source.
 pub fn core(rust: &Rust, sandbox: &Sandbox) -> Result<Entry> {
     let toolchain = &rust.toolchain;
-    cache::entry("core", &rust.identity(), sandbox, |entry| {
-        let manifest =
-            format!("[package]\n{NAME}\nversion = \"0.0.0\"\n[profile.release]\ndebug = true\n");
-        let site = package(vec![("Cargo.toml".into(), manifest.into())], sandbox)?;
-        // Debian ships the library's own crates with it.
-        let vendor = toolchain.library().map(|library| library.join("vendor"));
-        let config = vendor
-            .filter(|it| it.exists())
-            .map(|it| crates::source(&it));
-        let config = config.unwrap_or_default() + super::BUILD_CORE;
-        if let Err(log) = compile(rust, &site, &config, &BuildSpec::default(), sandbox)? {
-            rust.missing_on_host(&log)?;
-            let version = &toolchain.version;
-            return Err(Error::Host(format!(
-                "{version} cannot compile `core`:\n{log}"
-            )));
-        }
-        let made = site.copy.join("target").join(toolchain.target);
-        let to = entry.join("lib/rustlib").join(toolchain.target).join("lib");
-        fs::create_dir_all(&to).or_host(WRITING)?;
-        for file in WalkDir::new(made).min_depth(3).into_iter().flatten() {
-            let extension = file.path().extension().unwrap_or_default();
-            if extension == "rlib" || extension == "rmeta" {
-                fs::copy(file.path(), to.join(file.file_name())).or_host(WRITING)?;
+    cache::entry(
+        "core",
+        &(rust.identity() + WITH_BITCODE),
+        sandbox,
+        |entry| {
+            let manifest = format!(
+                "[package]\n{NAME}\nversion = \"0.0.0\"\n[profile.release]\ndebug = true\n"
+            );
+            let site = package(vec![("Cargo.toml".into(), manifest.into())], sandbox)?;
+            // Debian ships the library's own crates with it.
+            let vendor = toolchain.library().map(|library| library.join("vendor"));
+            let config = vendor
+                .filter(|it| it.exists())
+                .map(|it| crates::source(&it));
+            let config = config.unwrap_or_default() + super::BUILD_CORE + WITH_BITCODE;
+            if let Err(log) = compile(rust, &site, &config, &BuildSpec::default(), sandbox)? {
+                rust.missing_on_host(&log)?;
+                let version = &toolchain.version;
+                return Err(Error::Host(format!(
+                    "{version} cannot compile `core`:\n{log}"
+                )));
             }
-        }
-        Ok(())
-    })
+            let made = site.copy.join("target").join(toolchain.target);
+            let to = entry.join("lib/rustlib").join(toolchain.target).join("lib");
+            fs::create_dir_all(&to).or_host(WRITING)?;
+            for file in WalkDir::new(made).min_depth(3).into_iter().flatten() {
+                let extension = file.path().extension().unwrap_or_default();
+                if extension == "rlib" || extension == "rmeta" {
+                    fs::copy(file.path(), to.join(file.file_name())).or_host(WRITING)?;
+                }
+            }
+            Ok(())
+        },
+    )
 }
 
 /// A copy of the handout's vendored crates, at a path that stays the same from build to build.
@@ -75,7 +84,8 @@ pub fn vendor(folders: &[PathBuf], sandbox: &Sandbox) -> Result<Entry> {
             // Empty the checksums: git may have left out files or changed their line endings.
             fs::write(to.join(crates::CHECKSUMS), r#"{"files":{}}"#).or_host(WRITING)?;
         }
-        fs::create_dir_all(entry).or_host(WRITING)
+        fs::create_dir_all(entry).or_host(WRITING)?;
+        crates::join_siblings(entry).or_host(WRITING)
     })
 }
 
@@ -110,7 +120,7 @@ pub fn dependencies(
     Ok(Some(entry))
 }
 
-/// The settings of the lab below `top`, with our name for its package.
+/// The settings of the lab below `top`, with our name for its package and none of the lab's code.
 fn settings(top: &Path, spec: &BuildSpec) -> Option<Files> {
     let is_lab =
         |folder: &PathBuf| has_all(folder, &spec.lab.has) && folder.join(SETTINGS[0]).exists();
@@ -119,7 +129,7 @@ fn settings(top: &Path, spec: &BuildSpec) -> Option<Files> {
     let mut files: Files = SETTINGS.into_iter().filter_map(read).collect();
     let (_, manifest) = files.first_mut()?;
     let renamed = pattern(r"^\s*name\s*=.*").replace(manifest, NAME.as_bytes());
-    *manifest = renamed.into_owned();
+    *manifest = crates::without_own_packages(&renamed);
     Some(files)
 }
 

@@ -14,8 +14,19 @@ use crate::suite::RustVersion;
 const TARGETS: [&str; 2] = ["riscv64gc-unknown-none-elf", "riscv64imac-unknown-none-elf"];
 const LIBRARY: &str = "src/rust/library";
 
-pub const INSTALL: &str = "Run `rustup target add riscv64gc-unknown-none-elf`, or on Debian \
-    `sudo apt-get install rustc-web cargo-web rust-web-src lld`.";
+/// Tells how to get a Rust for `target`, or else for the usual one.
+pub fn install(target: Option<&str>) -> String {
+    let target = target.unwrap_or(TARGETS[0]);
+    format!(
+        "Run `rustup target add {target}`, or on Debian \
+         `sudo apt-get install rustc-web cargo-web rust-web-src lld`."
+    )
+}
+
+/// The target that a failed build had no `core` for.
+pub fn missing_target(log: &str) -> Option<&'static str> {
+    (TARGETS.into_iter()).find(|target| log.contains(&format!("`{target}` target may not be")))
+}
 
 pub struct Toolchain {
     /// The toolchain's own cargo, not rustup's proxy, which would want to write and download.
@@ -28,16 +39,25 @@ pub struct Toolchain {
 }
 
 impl Toolchain {
-    /// A toolchain that has the target, or else one that can build it.
     pub fn installed() -> Result<Toolchain> {
+        Toolchain::installed_for(None)
+    }
+
+    /// A toolchain that has the target, or else one that can build it.
+    pub fn installed_for(target: Option<&'static str>) -> Result<Toolchain> {
         let compilers = which::which_all("rustc").into_iter().flatten();
         let sysroots = compilers.filter_map(|rustc| ask(&rustc, "--print=sysroot"));
-        Toolchain::among(&sysroots.map(PathBuf::from).collect::<Vec<_>>())
-            .ok_or_else(|| Error::Host(format!("no Rust toolchain for RISC-V.\n{INSTALL}")))
+        let none = || {
+            Error::Host(format!(
+                "no Rust toolchain for RISC-V.\n{}",
+                install(target)
+            ))
+        };
+        Toolchain::among(&Vec::from_iter(sysroots.map(PathBuf::from)), target).ok_or_else(none)
     }
 
     /// The toolchain that rustup has installed for `channel`, if it can build for RISC-V.
-    pub fn pinned(channel: &str) -> Option<Toolchain> {
+    pub fn pinned(channel: &str, target: Option<&'static str>) -> Option<Toolchain> {
         let named = std::env::var_os("RUSTUP_HOME").map(PathBuf::from);
         let rustup = named.or_else(|| Some(std::env::home_dir()?.join(".rustup")))?;
         let with_host = format!("{channel}-{}-", std::env::consts::ARCH);
@@ -47,10 +67,10 @@ impl Toolchain {
             name == channel || name.starts_with(&with_host)
         });
         let sysroots: Vec<_> = fitting.flat_map(|it| it.path().canonicalize()).collect();
-        Toolchain::among(&sysroots)
+        Toolchain::among(&sysroots, target)
     }
 
-    fn among(sysroots: &[PathBuf]) -> Option<Toolchain> {
+    fn among(sysroots: &[PathBuf], target: Option<&'static str>) -> Option<Toolchain> {
         let having = |part: &str, target| {
             let fits = |root: &&PathBuf| {
                 root.join("lib/rustlib").join(part).exists() && root.join("bin/cargo").exists()
@@ -64,8 +84,9 @@ impl Toolchain {
                 target,
             })
         };
-        (TARGETS.iter().find_map(|target| having(target, *target)))
-            .or_else(|| having(LIBRARY, TARGETS[0]))
+        let targets = target.map_or(TARGETS.to_vec(), |target| vec![target]);
+        (targets.iter().find_map(|target| having(target, *target)))
+            .or_else(|| having(LIBRARY, targets[0]))
     }
 
     /// The version's number, such as `1.96.0`.
@@ -75,6 +96,10 @@ impl Toolchain {
 
     pub fn release(&self) -> Option<RustVersion> {
         self.number().to_owned().try_into().ok()
+    }
+
+    pub fn is_since(&self, version: &str) -> bool {
+        self.release() >= version.to_owned().try_into().ok()
     }
 
     /// Whether the toolchain has only the source of `core`, not its RISC-V build.
@@ -119,19 +144,51 @@ pub fn pin(lab: &Path, top: &Path) -> Option<String> {
     static CHANNEL: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r#"(?m)^\s*channel\s*=\s*["']([\w.-]{1,64})["']|\A\s*([\w.-]{1,64})\s*\z"#)
     });
-    let is_small = |file: &PathBuf| {
-        (file.symlink_metadata()).is_ok_and(|about| about.is_file() && about.len() < 1 << 16)
-    };
-    let file = (lab.ancestors().take_while(|it| it.starts_with(top)))
-        .flat_map(|it| ["rust-toolchain", "rust-toolchain.toml"].map(|name| it.join(name)))
-        .find(is_small)?;
-    let text = String::from_utf8_lossy(&std::fs::read(file).ok()?).into_owned();
+    let text = nearest(["rust-toolchain", "rust-toolchain.toml"], lab, top)?;
     let (_, [channel]) = CHANNEL.captures(&text)?.extract();
     Some(channel.into())
 }
 
+/// The target that the nearest cargo configuration names, if it is a usual one.
+pub fn target(lab: &Path, top: &Path) -> Option<&'static str> {
+    static TARGET: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#"(?m)^\s*target\s*=\s*["']([\w-]+)"#));
+    let text = nearest([".cargo/config", ".cargo/config.toml"], lab, top)?;
+    let (_, [named]) = TARGET.captures(&text)?.extract();
+    TARGETS.into_iter().find(|&target| target == named)
+}
+
+/// The text of the first small file with one of these paths, from `lab` up to `top`.
+fn nearest(paths: [&str; 2], lab: &Path, top: &Path) -> Option<String> {
+    let is_small = |file: &PathBuf| {
+        (file.symlink_metadata()).is_ok_and(|about| about.is_file() && about.len() < 1 << 16)
+    };
+    let file = (lab.ancestors().take_while(|it| it.starts_with(top)))
+        .flat_map(|it| paths.map(|path| it.join(path)))
+        .find(is_small)?;
+    Some(String::from_utf8_lossy(&std::fs::read(file).ok()?).into_owned())
+}
+
+/// Whether the channel's cargo has `--config`, by which it is pointed at the handout's crates.
+/// That came with Rust 1.63, which was the nightly until the end of June 2022.
+pub fn takes_overrides(channel: &str) -> bool {
+    let version = |text: &str| RustVersion::try_from(text.to_owned()).ok();
+    match channel.split_once("-20") {
+        Some((_, date)) => date >= "22-07",
+        None => version(channel).is_none() || version(channel) >= version("1.63"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn only_a_cargo_from_mid_2022_on_takes_overrides() {
+        let takes = ["stable", "nightly", "nightly-2022-08-05", "1.63.0", "1.100"];
+        assert_eq!(takes.map(super::takes_overrides), [true; 5]);
+        let older = ["nightly-2020-06-27", "nightly-2022-04-11", "1.62"];
+        assert_eq!(older.map(super::takes_overrides), [false; 3]);
+    }
+
     #[test]
     fn a_pin_is_a_channel_and_never_a_path() {
         for (text, channel) in [

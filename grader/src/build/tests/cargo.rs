@@ -59,8 +59,9 @@ fn cargo_builds_without_a_network() {
 }
 
 #[test]
-fn a_profile_can_strip_a_program_that_a_kernel_would_embed() {
-    let manifest = manifest("os", "[profile.release]\ndebug = true\nstrip = true");
+fn a_profile_can_shrink_a_program_that_a_kernel_would_embed() {
+    let profile = "[profile.release]\ndebug = true\nstrip = true\nlto = true";
+    let manifest = manifest("os", profile);
     let lab = tree(&[("Cargo.toml", &manifest), ("src/main.rs", KERNEL)]);
     let kernel = try_build(lab.path(), &spec("{}")).unwrap().kernel.unwrap();
     let elf = fs::read(&kernel.elf).unwrap();
@@ -90,6 +91,67 @@ fn the_handouts_crates_are_compiled_once_and_no_submission_changes_them() {
         .collect();
     assert_eq!(compiled, ["os"], "{}", built.log);
     assert!(succeeded(Ok(built)).contains("git dependencies of os/Cargo.toml"));
+}
+
+#[test]
+fn the_labs_own_packages_are_the_students_and_keep_no_crate_from_the_cache() {
+    let with_own = |value: u8| {
+        let dependencies = format!("{HANDED_OUT}\nown = {{ path = 'own' }}");
+        let lab = package(&dependencies, "own::VALUE == 5");
+        vendor(lab.path(), "own", value);
+        let own = lab.path().join("os/own");
+        fs::rename(lab.path().join("os/vendor/own"), &own).unwrap();
+        fs::remove_file(own.join(".cargo-checksum.json")).unwrap();
+        lab
+    };
+    let handout = with_own(4);
+    vendor(handout.path(), "cpu", 1);
+    vendor(handout.path(), "bits", 2);
+    let options = with_handout(handout.path());
+    let built = try_with(with_own(5).path(), &spec(SPEC), &options).unwrap();
+    assert!(!built.log.contains("Compiling bits"), "{}", built.log);
+    succeeded(Ok(built));
+}
+
+#[test]
+fn crates_from_one_git_repository_find_each_other() {
+    let handout = handout();
+    let with_sibling = manifest("cpu", "[dependencies.bits]\npath = \"../parts/bits\"");
+    fs::write(
+        handout.path().join("os/vendor/cpu/Cargo.toml"),
+        with_sibling,
+    )
+    .unwrap();
+    let lab = package(
+        "cpu = { git = \"https://git.invalid/cpu\" }",
+        "cpu::VALUE == 1",
+    );
+    succeeded(try_with(
+        lab.path(),
+        &spec(SPEC),
+        &with_handout(handout.path()),
+    ));
+}
+
+#[test]
+fn a_kernel_with_the_assembly_of_2020_builds() {
+    let main = format!(
+        r#"#![feature(llvm_asm, global_asm)]
+        {KERNEL}global_asm!("nop");
+        #[no_mangle] unsafe fn _start(given: usize) -> usize {{
+            let (status, result): (usize, usize);
+            llvm_asm!("csrrw $0, sstatus, $1" : "=r"(status) : "r"(given) :: "volatile");
+            llvm_asm!("ecall" : "={{x10}}"(result) : "{{x10}}"(status), "r"(1) : "memory");
+            result
+        }}"#
+    );
+    let files = [
+        ("Cargo.toml", &*manifest("os", "")),
+        ("src/main.rs", &main),
+        ("rust-toolchain", "nightly-2020-06-27"),
+    ];
+    let notes = notes(&files, &spec("{}"));
+    assert!(notes.contains("has no llvm_asm!"), "{notes}");
 }
 
 #[test]
