@@ -18,6 +18,13 @@ const IN_REAL_TIME: [&str; 3] = [
 /// The packages outside the workspace.
 const FOR_RISC_V: [&str; 3] = ["kernel", firmware::PACKAGE, "xtask/overlays"];
 
+/// Rust that compiles only together with a submission or a suite's overlay.
+const ONLY_IN_A_BUILD: [&str; 3] = [
+    "fixtures/rcore/src/main.rs",
+    "testcases/rcore-2020/overlay/build.rs",
+    "testcases/rcore-2020/overlay/src/tickmark/mod.rs",
+];
+
 pub fn run(toolchain: Toolchain) -> Result<()> {
     let sh = workspace::shell()?;
     for folder in ["."].iter().chain(&FOR_RISC_V) {
@@ -33,6 +40,7 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
     )
     .run()?;
     lint_scripts(&sh)?;
+    cmd!(sh, "rustfmt --check --edition=2021 {ONLY_IN_A_BUILD...}").run()?;
     lint_build_scripts(&sh)?;
     let tree = Tree::reference();
     let kernel = tree.build(&toolchain)?;
@@ -66,9 +74,11 @@ pub fn run(toolchain: Toolchain) -> Result<()> {
 fn lint_build_scripts(sh: &Shell) -> Result<()> {
     let scratch = sh.create_temp_dir()?;
     let output = scratch.path();
-    let script = output.join("build.rs");
-    sh.copy_file("testcases/shared/rcore/overlay/build.rs", &script)?;
-    let folder = sh.create_dir(output.join("tickmark"))?;
+    cmd!(sh, "cp -R testcases/shared/rcore/overlay {output}").run()?;
+    let (script, folder) = (
+        output.join("overlay/build.rs"),
+        output.join("overlay/tickmark"),
+    );
     for suite in sh.read_dir("testcases")? {
         let programs = suite.join("overlay/tickmark/programs.rs");
         if programs.exists() {

@@ -15,6 +15,7 @@ mod hostile;
 mod marks;
 mod pages;
 mod processes;
+mod rcore;
 mod recordings;
 mod snapshots;
 mod styles;

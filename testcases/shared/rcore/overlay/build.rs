@@ -29,19 +29,25 @@ fn variable(name: &str) -> String {
 
 /// Compiles `tickmark/SOURCE.rs` to run at `address`, with more options for the linker.
 fn compile(source: &str, address: usize, linker_options: &[&str]) -> PathBuf {
-    let image = Path::new(&variable("OUT_DIR")).join(format!("{source}-{address:x}"));
+    let base = format!("--defsym=BASE={address:#x}");
+    let for_all = [base.as_str(), "-Ttickmark/user.ld"];
+    let options = for_all.iter().chain(linker_options);
+    let options: Vec<_> = options.map(|it| format!("-Clink-arg={it}")).collect();
+    rustc(source, &format!("{address:x}"), &options)
+}
+
+/// Compiles `tickmark/SOURCE.rs` for the kernel's target, into a file whose name has `ending`.
+fn rustc(source: &str, ending: &str, options: &[String]) -> PathBuf {
+    let name = format!("{}.{ending}", source.replace('/', "-"));
+    let product = Path::new(&variable("OUT_DIR")).join(name);
     let mut rustc = Command::new(variable("RUSTC"));
     rustc.arg(format!("tickmark/{source}.rs"));
     rustc.args(["--edition=2021", "-Copt-level=s", "-Cstrip=symbols"]);
     rustc.arg(format!("--target={}", variable("TARGET")));
     rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
-    let base = format!("--defsym=BASE={address:#x}");
-    for option in [&base, "-Ttickmark/user.ld"].iter().chain(linker_options) {
-        rustc.arg(format!("-Clink-arg={option}"));
-    }
-    let status = rustc.arg("-o").arg(&image).status();
+    let status = rustc.args(options).arg("-o").arg(&product).status();
     assert!(status.expect("cannot run rustc").success());
-    image
+    product
 }
 
 /// The assembly that the loader reads: `_num_app` holds the count and then the images' bounds,

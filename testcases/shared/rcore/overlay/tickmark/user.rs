@@ -1,10 +1,11 @@
-//! What the user programs of both chapters share: the entry, system calls and printing.
+//! What the user programs of all chapters share: the entry, system calls and printing.
 
 use core::arch::{asm, global_asm};
 use core::fmt::{self, Write};
 
 const WRITE: usize = 64;
 const STANDARD_OUTPUT: usize = 1;
+const LINE_BYTES: usize = 200;
 
 /// How many spin loops the assembly below makes.
 const LOOPS: usize = 16;
@@ -57,7 +58,7 @@ pub fn call(number: usize, [first, second, third]: [usize; 3]) -> isize {
 }
 
 struct Line {
-    bytes: [u8; 96],
+    bytes: [u8; LINE_BYTES],
     length: usize,
 }
 
@@ -74,7 +75,7 @@ impl Write for Line {
 /// Prints a line with one system call, so that no other program's text can get into it.
 pub fn say(text: fmt::Arguments) {
     let mut line = Line {
-        bytes: [0; 96],
+        bytes: [0; LINE_BYTES],
         length: 0,
     };
     let _ = writeln!(line, "{text}");

@@ -1,0 +1,4 @@
+defaults:
+  forbid: ['/wrong: .*/', '/Panicked at.*/']
+  spinners: []
+  ticks: 80
