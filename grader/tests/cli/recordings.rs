@@ -96,7 +96,7 @@ fn stored_runs_of_our_own_kernels_get_their_marks_and_causes() {
         ),
         ("version-2-xv6-stride-pass", "version-2-xv6-stride", 100, ""),
         // The testcases that have been added since were not run.
-        ("version-2-xv6-stride-pass", "xv6-stride", 80, ""),
+        ("version-2-xv6-stride-pass", "xv6-stride", 75, ""),
         ("xv6-round-robin-pass", "xv6-round-robin", 100, ""),
         (
             "xv6-round-robin-wake-lost",
