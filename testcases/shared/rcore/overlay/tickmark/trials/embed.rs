@@ -10,8 +10,8 @@ use crate::{compile, rustc, Program};
 use note::{KEY, LINE_BYTES};
 
 /// The kernel takes a frame for a page table between the frames of these two pages, so they are
-/// not neighbours in physical memory.
-const PAGES_APART: &str = "--section-start=.bss=0x201000";
+/// not neighbours in physical memory. A write that runs on into that table hits only unused entries.
+const PAGES_APART: &str = "--section-start=.bss=0x301000";
 
 /// Links `entry.rs` in front of the kernel's `rust_main`.
 pub(crate) fn pass_command_line() {
