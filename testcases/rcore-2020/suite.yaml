@@ -108,7 +108,7 @@ defaults:
   puppet: {lacks: [yield, sleep, priority, wait]}
   limits: {ticks: 2500}
   # The second is the starter code's line for a panic.
-  forbid: ['/wrong: .*/', "/\\.rs:\\d+: '.*/"]
+  forbid: ['/wrong: (?<message>.*)/', "/(?<message>[\\w/]*\\.rs:\\d+: '.*)/"]
 
 cases:
   - name: boots

@@ -29,7 +29,7 @@ cases:
     needs: boots
     args: trial=apart
     expect: [&own "ok: a process keeps its own data", *own, *own]
-    forbid: &wrong ['/wrong: .*/', '/Panicked at.*/']
+    forbid: &wrong ['/wrong: (?<message>.*)/', '/(?<message>Panicked at.*)/']
     ticks: 80
     points: 5
   - name: bad-access

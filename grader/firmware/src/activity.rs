@@ -1,7 +1,7 @@
 //! Tells a kernel that works from one that only waits, by looking at it now and then.
 //!
-//! Work is output, setting the timer, or a pointer in a register that was not there before. So a
-//! `memset` is work, while a polling loop and a delay loop are not.
+//! Work is output, a request to the disk, setting the timer, or a pointer in a register that was not
+//! there before. So a `memset` is work, while a polling loop and a delay loop are not.
 
 use crate::clock;
 use crate::hart::{Hart, SP};

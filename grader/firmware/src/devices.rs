@@ -88,6 +88,7 @@ impl Firmware {
                     .disk
                     .store(register, value as u32, &self.memory)
                 {
+                    self.activity.worked();
                     self.devices.plic.raise(disk::INTERRUPT);
                 }
             }

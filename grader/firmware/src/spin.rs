@@ -4,6 +4,7 @@
 //! interrupt can end the loop. Skipping to that interrupt is exact. Any instruction that is not
 //! understood here simply ends the proof.
 
+use crate::csr::{self, Access};
 use crate::hart::{Hart, RA, SP};
 use crate::memory::{Memory, PAGE};
 
@@ -72,6 +73,7 @@ struct DryRun<'a> {
     /// The page of the last instruction, and where it lies.
     code_page: (u64, u64),
     spin: Spin,
+    is_in_user_mode: bool,
 }
 
 /// An instruction's bits.
@@ -113,6 +115,7 @@ impl<'a> DryRun<'a> {
             memory,
             code_page: (1, 0),
             spin: Spin::default(),
+            is_in_user_mode: hart.in_user_mode(),
         }
     }
 
@@ -227,6 +230,13 @@ impl<'a> DryRun<'a> {
                     21,
                 ),
             ),
+            // An idle loop may turn interrupts on again and again.
+            0x73 if !self.is_in_user_mode => {
+                const SSTATUS: u32 = 0x100;
+                let (access, old) = (Access::decode(bits.0, &self.x)?, csr::read!("sstatus"));
+                let is_idle = access.applied_to(old).is_none_or(|new| new == old);
+                ((access.number == SSTATUS && is_idle).then_some(old)?, 4)
+            }
             _ => return None,
         };
         self.x[rd] = value;

@@ -9,9 +9,9 @@ use crate::recording::{self, Hold, Recording, Report, Seen};
 use crate::suite::{Case, Interleaving, Limits, Run};
 
 /// A search for the hold that decides tries so many counts in one boot.
-const PROBES: u32 = 8;
+const PROBES: u32 = 4;
 /// A trial may take so many ticks more than the run that failed.
-const SPARE_TICKS: u64 = 40;
+const SPARE_TICKS: u64 = 8;
 
 /// The testcase's run under each seed.
 pub fn runs(case: &Case) -> Vec<Run> {

@@ -1,4 +1,4 @@
 defaults:
-  forbid: ['/wrong: .*/', '/Panicked at.*/']
+  forbid: ['/wrong: (?<message>.*)/', '/(?<message>Panicked at.*)/']
   spinners: []
   ticks: 80

@@ -96,11 +96,17 @@ fn first_fault<'a>(evidence: &Evidence<'a>) -> Option<(usize, &'a Fault)> {
             Seen::Fault(fault) => Some((index, fault)),
             _ => None,
         });
+    // A process may have faulted and been killed long before another faults again and again.
+    let mut latest = faults.clone().rev().map(|(_, fault)| fault.at);
+    let repeated = latest
+        .next()
+        .filter(|&at| at.user && latest.next() == Some(at));
     let mut faults = faults.peekable();
     faults.next_if(|(_, fault)| turns_paging_on(fault));
     faults.find(|&(index, fault)| {
         let routine = fault.at.user || fault.cause == BREAKPOINT;
-        index >= progress && (loops || !routine)
+        let is_in_loop = loops && repeated.is_none_or(|at| at.pc == fault.at.pc);
+        index >= progress && (is_in_loop || !routine)
     })
 }
 
