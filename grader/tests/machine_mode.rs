@@ -63,7 +63,11 @@ fn a_kernel_on_the_sbi_gets_the_disk_and_the_input_too() {
     edit_suite(
         &desk,
         "xv6-round-robin",
-        &[("machine-mode", "supervisor-mode")],
+        // On the SBI it starts no other hart.
+        &[
+            ("machine-mode", "supervisor-mode"),
+            ("harts: 3", "harts: 1"),
+        ],
     );
     passes(&desk, "./suite");
 }

@@ -63,7 +63,7 @@ fn a_rare_fault_is_found_made_small_and_can_be_repeated() {
 #[test]
 fn a_seed_needs_a_generated_testcase() {
     let said = lab("")
-        .tickmark("grade lab -s xv6-round-robin --seed 3")
+        .tickmark("grade lab -s xv6-round-robin -c turns --seed 3")
         .exits(2);
     assert!(
         said.stderr
