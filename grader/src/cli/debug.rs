@@ -6,7 +6,7 @@ use super::boot::BootArgs;
 use crate::error::{Error, Exit, Result};
 use crate::grade::Grader;
 use crate::machine::Kernel;
-use crate::recording::Ending;
+use crate::recording::{Ending, Hang};
 use crate::suite::Case;
 use crate::{console, events, machine, rules};
 
@@ -59,6 +59,10 @@ fn debug(grader: &Grader, case: &Case, submission: &Path) -> Result<Exit> {
     let print = |bytes: &[u8]| events::decoded_lines(bytes).iter().for_each(console::say);
     let machine = grader.machine(&kernel);
     match machine::block_on(machine.debug(&grader.run_alone(&kernel, case), case, ready, print))? {
+        Some(Ending::Hang {
+            kind: Hang::Deadlock,
+            ..
+        }) => console::say("The run ended in a deadlock."),
         Some(Ending::Hang { kind, pc }) => {
             console::say(format_args!(
                 "The run ended at {pc}: {}.",

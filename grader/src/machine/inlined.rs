@@ -43,9 +43,10 @@ impl Kernel {
                 })
             });
             let is_own = |it: &Place| it.file.as_ref().is_some_and(|it| !is_library(it));
-            recording
-                .inlined
-                .insert(address, all.filter(is_own).collect());
+            let mut own: Vec<Place> = all.filter(is_own).collect();
+            // A lock's own layers would leave no room for its caller.
+            own.dedup_by(|outer, inner| outer.file == inner.file);
+            recording.inlined.insert(address, own);
         }
     }
 }

@@ -44,7 +44,7 @@ struct Block {
     /// `ran`, `wrong` or `due`: a class of the style sheet.
     kind: &'static str,
     span: Span,
-    ticks: u64,
+    label: String,
     title: String,
     anchor: Option<String>,
 }
@@ -150,14 +150,19 @@ impl Picture {
                 boxes: slices.iter().flat_map(turns).collect(),
             }
         };
+        let named = |slice: &Turn| {
+            let mut blocks = turns(case, slice, slice.pid, false, &axis, log);
+            for block in blocks.iter_mut().filter(|_| slice.ticks > 0) {
+                block.label = case.chart.lane(slice.pid);
+            }
+            blocks
+        };
         let row = |hart| {
             let own = slices.iter().filter(|it| it.hart == hart);
             Lane {
                 name: format!("hart {hart}"),
                 waits: Vec::new(),
-                boxes: own
-                    .flat_map(|it| turns(case, it, it.pid, false, &axis, log))
-                    .collect(),
+                boxes: own.flat_map(named).collect(),
             }
         };
         let round = |round: &[Turn]| {
@@ -209,6 +214,10 @@ fn turns(
     let Turn {
         start, ticks, line, ..
     } = *slice;
+    let label = |ticks: u64| match ticks {
+        0 => String::new(),
+        _ => ticks.to_string(),
+    };
     let ran = (slice.pid == pid).then(|| Block {
         kind: if in_focus || slice.expected.is_some() {
             "wrong"
@@ -216,7 +225,7 @@ fn turns(
             "ran"
         },
         span: axis.span(start, ticks),
-        ticks,
+        label: label(ticks),
         title: match line {
             0 => format!("{} from tick {start}", window::turn(case, pid, ticks)),
             _ => format!(
@@ -232,7 +241,7 @@ fn turns(
         .map(|expected| Block {
             kind: "due",
             span: axis.span(start, window::drawn(slice)),
-            ticks: expected.ticks,
+            label: label(expected.ticks),
             title: format!("expected: {}", window::turn(case, pid, expected.ticks)),
             anchor: log.anchor(line),
         });
