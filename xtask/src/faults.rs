@@ -99,7 +99,6 @@ impl Bench {
             target_dir: folder.join("target"),
         };
         let suite = folder.join("reference");
-        mirror(&grade::suite_folder("reference"), &suite)?;
         Ok(Bench {
             toolchain,
             grader: workspace::build_grader()?,
@@ -173,6 +172,11 @@ impl Bench {
         } = self;
         let sh = workspace::shell()?;
         sh.change_dir(folder);
+        mirror(&grade::suite_folder("reference"), suite)?;
+        // Once a named testcase fails, the grader runs all the others, and these are slow to fail.
+        if !names.is_empty() && !names.iter().any(|name| name.ends_with("-harts")) {
+            sh.remove_path(suite.join("harts.yaml"))?;
+        }
         let select = names.iter().flat_map(|name| ["--case", name]);
         let output = cmd!(
             sh,
